@@ -1,0 +1,48 @@
+// Package operator has the linear operators that the solver works with: stored
+// matrices, matrix-free transforms, and ways to combine them.
+//
+// Any type with the three methods of [LinearOperator] will do; [CheckAdjoint]
+// tests one. The operators made here may be shared by concurrent solves, and
+// their products run in parallel and allocate nothing.
+package operator
+
+// A LinearOperator is a real matrix A known through its products.
+//
+// Both products overwrite all of dst, whatever it held, leave their input
+// unchanged, and keep neither slice. dst and the input never overlap. A slice
+// of the wrong length is a programmer's mistake and may panic. One solve calls
+// an operator from one goroutine at a time.
+//
+// An operator that can fail, such as one that reads a file, also has a method
+// Err() error that returns its first failure. The solver asks after each product.
+type LinearOperator interface {
+	Dims() (rows, cols int)
+	Apply(dst, x []float64)          // dst = A x
+	ApplyTranspose(dst, y []float64) // dst = Aᵀ y
+}
+
+// A ColumnNormer is an operator that may know the norms of its columns. The
+// solver estimates them from random products for any other.
+type ColumnNormer interface {
+	// ColumnNorms sets dst[j] to the Euclidean norm of column j, or reports
+	// false if it cannot for about the price of a product.
+	ColumnNorms(dst []float64) bool
+}
+
+// A Subsetter is an operator whose products get cheaper with fewer columns.
+type Subsetter interface {
+	// NewSubset returns an empty subset that will hold at most maxBytes of
+	// copied entries, or nil if the operator has none to offer.
+	NewSubset(maxBytes int64) Subset
+}
+
+// A Subset is the operator made of some columns of another. It belongs to one
+// goroutine, and keeps what it has packed from one selection to the next.
+type Subset interface {
+	LinearOperator
+	// Select makes column k of the subset column cols[k] of the whole. The
+	// indices are distinct, and the caller leaves them unchanged until the next
+	// Select. If it reports false, the selection does not fit in the subset's
+	// memory, and there are no products until a Select succeeds.
+	Select(cols []int) bool
+}

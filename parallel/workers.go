@@ -1,0 +1,160 @@
+package parallel
+
+import (
+	"runtime"
+	"runtime/debug"
+	"sync/atomic"
+	"time"
+)
+
+// linger is how long an idle worker polls for more work before it exits. Waking
+// a parked thread can take longer than a product with a working set does.
+const linger = 400 * time.Microsecond
+
+type runner interface{ run(block int) }
+
+// A desk offers the blocks of one call. The caller takes them from the front
+// and workers from the back, so that each core tends to meet the data that it
+// had in the previous call.
+type desk struct {
+	taken   atomic.Bool
+	open    atomic.Uint64 // front<<32 | back: the blocks not yet claimed
+	pending atomic.Int64  // the blocks not yet ended
+	failure atomic.Pointer[any]
+	job     runner
+	_       [64]byte // keeps desks on separate cache lines
+}
+
+var (
+	desks    [16]desk
+	workers  atomic.Int32
+	settling atomic.Int32
+)
+
+// share runs every block of job, with as many workers as GOMAXPROCS allows.
+func share(job runner, blocks int) {
+	helpers := min(runtime.GOMAXPROCS(0), blocks) - 1
+	var d *desk
+	for i := 0; helpers > 0 && d == nil && i < len(desks); i++ {
+		if desks[i].taken.CompareAndSwap(false, true) {
+			d = &desks[i]
+		}
+	}
+	if d == nil {
+		for b := range blocks {
+			job.run(b)
+		}
+		return
+	}
+	d.job = job
+	d.pending.Store(int64(blocks))
+	d.open.Store(uint64(blocks))
+	for w := workers.Load(); int(w) < helpers; w = workers.Load() {
+		if workers.CompareAndSwap(w, w+1) {
+			go work()
+		}
+	}
+	defer d.close()
+	for d.serve(true) {
+	}
+}
+
+// close waits for the blocks that workers hold, frees the desk and passes on a panic.
+func (d *desk) close() {
+	for d.serve(true) { // only after runtime.Goexit in the body
+	}
+	await(func() bool { return d.pending.Load() == 0 })
+	failure := d.failure.Swap(nil)
+	d.job = nil
+	d.taken.Store(false)
+	if failure != nil {
+		panic(*failure)
+	}
+}
+
+// serve claims and runs one block. It reports whether there was one.
+func (d *desk) serve(fromFront bool) bool {
+	for {
+		open := d.open.Load()
+		front, back := int(open>>32), int(uint32(open))
+		if front >= back {
+			return false
+		}
+		next, block := open-1, back-1
+		if fromFront {
+			next, block = open+1<<32, front
+		}
+		if d.open.CompareAndSwap(open, next) {
+			d.runBlock(block)
+			return true
+		}
+	}
+}
+
+func (d *desk) runBlock(block int) {
+	defer func() {
+		if r := recover(); r != nil {
+			failure := r
+			d.failure.CompareAndSwap(nil, &failure)
+		}
+		d.pending.Add(-1)
+	}()
+	if d.failure.Load() == nil {
+		d.job.run(block)
+	}
+}
+
+func work() {
+	defer workers.Add(-1)
+	debug.SetPanicOnFault(true)
+	idleSince := time.Now()
+	for polls := 1; ; polls++ {
+		served := false
+		for i := range desks {
+			for desks[i].serve(false) {
+				served = true
+			}
+		}
+		switch {
+		case served:
+			idleSince = time.Now()
+		case polls%256 != 0:
+		case settling.Load() > 0 || time.Since(idleSince) > linger:
+			return
+		case polls%4096 == 0:
+			runtime.Gosched()
+		}
+	}
+}
+
+// await polls done, at first eagerly and then between short sleeps.
+func await(done func() bool) {
+	var start time.Time
+	for polls := 1; !done(); polls++ {
+		switch {
+		case polls%4096 != 0:
+		case start.IsZero():
+			start = time.Now()
+		case time.Since(start) < linger:
+			runtime.Gosched()
+		default:
+			time.Sleep(20 * time.Microsecond)
+		}
+	}
+}
+
+// Settle ends the worker goroutines now and waits for them. Left alone, they
+// end within a millisecond of the last call. Workers that another goroutine's
+// call is using are left to it.
+func Settle() {
+	settling.Add(1)
+	defer settling.Add(-1)
+	await(func() bool {
+		for i := range desks {
+			if desks[i].taken.Load() {
+				return true
+			}
+		}
+		return workers.Load() == 0
+	})
+}

@@ -1,0 +1,17 @@
+// Package prox has the penalties that favour sparsity, each with its value, its
+// slope and its proximal map on an interval.
+package prox
+
+// A Penalty is a function φ of a magnitude t ≥ 0 that is zero at zero,
+// nondecreasing, concave, and differentiable for t > 0. Its methods are called
+// from several goroutines at once.
+type Penalty interface {
+	// Value returns φ(t).
+	Value(t float64) float64
+	// Slope returns φ′(t). At 0 it is the limit from the right, which may be +Inf.
+	Slope(t float64) float64
+	// Prox returns a global minimiser of (x − v)²/2 + step·φ(|x|) over
+	// lower ≤ x ≤ upper, for a finite step ≥ 0. The bounds may be infinite and
+	// need not contain 0. A minimiser at 0 or at a bound is returned exactly.
+	Prox(v, step, lower, upper float64) float64
+}
