@@ -1,0 +1,85 @@
+// Sparsesolve finds the sparsest explanation of noisy linear measurements:
+//
+//	minimise Σ wᵢ φ(xᵢ)  subject to  ‖Ax − b‖ ≤ σ,  Bx ≤ h,  l ≤ x ≤ u.
+//
+// Run "sparsesolve demo" to see it work, and "sparsesolve help" for the rest.
+package main
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set by the release build, with -ldflags "-X main.version=v0.1.0".
+var version string
+
+func main() {
+	os.Exit(run(cancelOnSignal(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// run is the whole program without the process around it. It returns the exit code.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := newRootCommand()
+	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	return explain(stderr, root.ExecuteContext(ctx))
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "sparsesolve",
+		Short: "Find the sparsest x with ‖Ax − b‖ ≤ sigma",
+		Long: `sparsesolve finds the sparsest explanation of noisy linear measurements:
+
+    minimise Σ wᵢ φ(xᵢ)  subject to  ‖Ax − b‖ ≤ sigma,  Bx ≤ h,  l ≤ x ≤ u
+
+By default φ is √|·|. You state the noise level, not a regularisation weight.
+
+Exit codes: 0 converged, 1 failure outside the input, 2 bad usage or input,
+3 infeasible, 4 stopped early (the best x so far is written).`,
+		Example: `  sparsesolve demo
+  sparsesolve solve -A A.mtx -b b.txt --sigma 0.1 -o x.txt`,
+		Version:       buildVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("sparsesolve {{.Version}}\n")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return usagef("%w; see '%s --help'", err, cmd.CommandPath())
+	})
+	// One line for each subcommand.
+	return root
+}
+
+// cancelOnSignal returns a context that the first SIGINT or SIGTERM cancels.
+// The second ends the process at once, with the shell's code for that signal.
+func cancelOnSignal() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		cancel()
+		number, _ := (<-signals).(syscall.Signal)
+		os.Exit(128 + int(number))
+	}()
+	return ctx
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
