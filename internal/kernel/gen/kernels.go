@@ -1,0 +1,159 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func dot() {
+	declare("dotAVX2", "func(x, y []float64) float64")
+	x, y, sum := slice("x", 64), slice("y", 64), zeros(4)
+	sweep(Load(Param("x").Len(), GP64()), len(sum), func(s step, c int) {
+		VFMADD231PD(s.load(x), s.load(y), sum[c])
+	})
+	total := totals(sum)
+	VEXTRACTF128(U8(1), total, sum[1].AsX())
+	VADDPD(sum[1].AsX(), total.AsX(), total.AsX())
+	VHADDPD(total.AsX(), total.AsX(), total.AsX())
+	VZEROUPPER()
+	Store(total.AsX(), ReturnIndex(0))
+	RET()
+}
+
+func broadcastAlpha() reg.VecVirtual {
+	address, err := Param("alpha").Resolve()
+	if err != nil {
+		panic(err)
+	}
+	alpha := YMM()
+	VBROADCASTSD(address.Addr, alpha)
+	return alpha
+}
+
+func axpy(bits int) {
+	declare(fmt.Sprint("axpy", bits), "func(dst []float64, x []float%d, alpha float64)", bits)
+	dst, x, alpha := slice("dst", 64), slice("x", bits), broadcastAlpha()
+	sweep(Load(Param("dst").Len(), GP64()), 4, func(s step, _ int) {
+		sum := s.load(dst)
+		VFMADD231PD(s.load(x), alpha, sum)
+		s.store(sum, dst)
+	})
+	finish()
+}
+
+func loadLines(bits int) []array {
+	list := Dereference(Param("lines"))
+	lines := make([]array, width)
+	for i := range lines {
+		lines[i] = array{Load(list.Index(i).Base(), GP64()), bits}
+	}
+	return lines
+}
+
+func dots(bits int, squares bool) {
+	name, unroll := "dots", 2
+	if squares {
+		name, unroll = "dotsSquares", 1
+	}
+	declare(fmt.Sprint(name, bits), "func(sums *[%d]float64, lines *[%d][]float%d, x []float64)", 2*width, width, bits)
+	// The second half of the sums holds either the squares or the unrolled copy.
+	lines, x, sum := loadLines(bits), slice("x", 64), zeros(2*width)
+	sweep(Load(Param("x").Len(), GP64()), unroll, func(s step, c int) {
+		v := s.load(x)
+		for i, line := range lines {
+			entry := s.load(line)
+			VFMADD231PD(entry, v, sum[c*width+i])
+			if squares {
+				VFMADD231PD(entry, entry, sum[width+i])
+			}
+		}
+	})
+	out := Mem{Base: Load(Param("sums"), GP64())}
+	if squares {
+		VMOVUPD(totals(sum[width:]), out.Offset(8*width))
+	} else {
+		for i := range width {
+			VADDPD(sum[width+i], sum[i], sum[i])
+		}
+	}
+	VMOVUPD(totals(sum), out)
+	finish()
+}
+
+func axpys(bits int, squares bool) {
+	name, outputs := "axpys", "dst"
+	if squares {
+		name, outputs = "axpysSquares", "dst, squares"
+	}
+	declare(fmt.Sprint(name, bits), "func(%s []float64, lines *[%d][]float%d, factors *[%[2]d]float64)", outputs, width, bits)
+	lines, dst := loadLines(bits), slice("dst", 64)
+	var squared array
+	if squares {
+		squared = slice("squares", 64)
+	}
+	list := Mem{Base: Load(Param("factors"), GP64())}
+	factors := make([]reg.VecVirtual, width)
+	for i := range factors {
+		factors[i] = YMM()
+		VBROADCASTSD(list.Offset(8*i), factors[i])
+	}
+	sweep(Load(Param("dst").Len(), GP64()), 2, func(s step, _ int) {
+		sum := s.load(dst)
+		var square reg.VecVirtual
+		if squares {
+			square = s.load(squared)
+		}
+		for i, line := range lines {
+			entry := s.load(line)
+			VFMADD231PD(entry, factors[i], sum)
+			if squares {
+				VFMADD231PD(entry, entry, square)
+			}
+		}
+		s.store(sum, dst)
+		if squares {
+			s.store(square, squared)
+		}
+	})
+	finish()
+}
+
+// loadRows returns the first rows of a matrix given by a pointer and a stride.
+func loadRows(name string, count int) []array {
+	stride := Load(Param("ld"+name), GP64())
+	rows := []array{{Load(Param(name), GP64()), 64}}
+	for i := 1; i < count; i++ {
+		next := GP64()
+		LEAQ(Mem{Base: rows[i-1].base, Index: stride, Scale: 8}, next)
+		rows = append(rows, array{next, 64})
+	}
+	return rows
+}
+
+func tile() {
+	const rows, cols = 3, lanes
+	declare("tileAVX2", "func(c *float64, ldc int, a *float64, lda int, b *float64, ldb, n int, alpha float64)")
+	a, b, sum := loadRows("a", rows), loadRows("b", cols), zeros(rows*cols)
+	sweep(Load(Param("n"), GP64()), 2, func(s step, _ int) {
+		var left [rows]reg.VecVirtual
+		for i := range left {
+			left[i] = s.load(a[i])
+		}
+		for j := range cols {
+			right := s.load(b[j])
+			for i := range left {
+				VFMADD231PD(left[i], right, sum[i*cols+j])
+			}
+		}
+	})
+	alpha := broadcastAlpha()
+	for i, row := range loadRows("c", rows) {
+		total := totals(sum[i*cols:])
+		VFMADD213PD(Mem{Base: row.base}, alpha, total)
+		VMOVUPD(total, Mem{Base: row.base})
+	}
+	finish()
+}

@@ -1,0 +1,97 @@
+package kernel
+
+// Width is how many lines share one pass over a vector.
+const Width = 4
+
+// Lines is a matrix seen as contiguous vectors: the rows of row-major storage,
+// or the columns of column-major. Line k is List[k] if there is a list, and
+// otherwise starts at Data[k*Stride].
+type Lines[T Float] struct {
+	Data   []T
+	Stride int
+	List   [][]T
+}
+
+// Line returns the n entries of line k from offset on.
+func (m *Lines[T]) Line(k, offset, n int) []T {
+	if m.List != nil {
+		return m.List[k][offset : offset+n]
+	}
+	return m.Data[k*m.Stride+offset:][:n]
+}
+
+// Dots sets dst[k] to the inner product of x with line first+k. Unless squares
+// is nil, it sets squares[k] to the sum of the squares of that line.
+func (m *Lines[T]) Dots(dst, squares, x []float64, first int) {
+	var (
+		group [Width][]T
+		sums  [2 * Width]float64
+	)
+	for k := 0; k < len(dst); k += Width {
+		count := min(Width, len(dst)-k)
+		for i := range group { // A short group repeats its last line.
+			group[i] = m.Line(first+k+min(i, count-1), 0, len(x))
+		}
+		dots(&sums, &group, x, squares != nil)
+		for i := range count {
+			dst[k+i] = sums[i]
+			if squares != nil {
+				squares[k+i] = sums[Width+i]
+			}
+		}
+	}
+}
+
+// Axpys adds c[k] times line first+k, from offset on, to dst for each k in turn.
+// If squares is nil, lines with c[k] = 0 are not read. Otherwise the squares of
+// all the entries are added to it. Cutting dst into pieces changes no bit.
+func (m *Lines[T]) Axpys(dst, squares, c []float64, first, offset int) {
+	var (
+		group   [Width][]T
+		factors [Width]float64
+		count   int
+	)
+	if squares != nil {
+		squares = squares[:len(dst)]
+	}
+	for k, factor := range c {
+		if factor == 0 && squares == nil {
+			continue
+		}
+		group[count], factors[count] = m.Line(first+k, offset, len(dst)), factor
+		if count++; count == Width {
+			axpys(dst, squares, &group, &factors)
+			count = 0
+		}
+	}
+	for i, line := range group[:count] {
+		axpy(dst, line, factors[i])
+		if squares != nil {
+			for j, v := range line {
+				squares[j] += float64(v) * float64(v)
+			}
+		}
+	}
+}
+
+// Pack transposes part of the lines: dst[k][i] becomes entry at[k] of line i,
+// for lo ≤ i < hi. There must be no list.
+//
+// Nearly every load misses the cache. Eight lines at a time keep many misses in
+// flight, and fill a cache line of each dst[k].
+func (m *Lines[T]) Pack(dst [][]T, at []int, lo, hi int) {
+	s := m.Stride
+	for ; lo+8 <= hi; lo += 8 {
+		src := m.Data[lo*s:]
+		for k, j := range at {
+			d := (*[8]T)(dst[k][lo:])
+			d[0], d[1], d[2], d[3] = src[j], src[j+s], src[j+2*s], src[j+3*s]
+			d[4], d[5], d[6], d[7] = src[j+4*s], src[j+5*s], src[j+6*s], src[j+7*s]
+		}
+	}
+	for ; lo < hi; lo++ {
+		for k, j := range at {
+			dst[k][lo] = m.Data[lo*s+j]
+		}
+	}
+}
