@@ -29,9 +29,8 @@ static void sum_at_root(double *v, int n, int rank) {
 	MPI_Bcast(v, n, MPI_DOUBLE, 0, MPI_COMM_WORLD);
 }
 
-static void sum_in_shares(double *v, double *share, int n) {
-	MPI_Reduce_scatter_block(v, share, n, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-	MPI_Allgather(share, n, MPI_DOUBLE, v, n, MPI_DOUBLE, MPI_COMM_WORLD);
+static void pass_on(double *out, int n_out, int next, double *in, int n_in, int previous) {
+	MPI_Sendrecv(out, n_out, MPI_DOUBLE, next, 0, in, n_in, MPI_DOUBLE, previous, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
 }
 
 static void max_int64(void *v, int n) {
@@ -58,13 +57,14 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/sparsesolve/sparsesolve/internal/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/mem"
 )
 
 const (
 	// piece is the most entries in one message. MPI counts in a C int, so a longer
-	// vector has to be cut somewhere; this length also keeps MPI's own buffers small.
-	piece = 1 << 20
+	// vector has to be cut somewhere; a piece of this length stays in the cache.
+	piece = 1 << 16
 	// leastShare is the number of entries for each rank from which it pays to
 	// spread the additions over the ranks.
 	leastShare = 512
@@ -72,7 +72,7 @@ const (
 
 type openMPI struct {
 	rank, size int
-	share      []float64 // this rank's part of a long sum
+	received   []float64 // a piece to be added
 }
 
 var started atomic.Bool
@@ -88,9 +88,7 @@ func start() (library, error) {
 	if provided < C.MPI_THREAD_FUNNELED {
 		return nil, errors.New("mpi: this MPI library does not allow threads (MPI_THREAD_FUNNELED)")
 	}
-	m := &openMPI{rank: int(C.world_rank()), size: int(C.world_size())}
-	m.share = make([]float64, piece/m.size)
-	return m, nil
+	return &openMPI{rank: int(C.world_rank()), size: int(C.world_size()), received: make([]float64, piece)}, nil
 }
 
 func doubles(v []float64) *C.double { return (*C.double)(unsafe.SliceData(v)) }
@@ -100,13 +98,32 @@ func (m *openMPI) place() (rank, size int) { return m.rank, m.size }
 // sum adds each entry on one rank only and copies it to the rest. MPI_Allreduce
 // may round differently on each, and the ranks would then take different branches.
 func (m *openMPI) sum(v []float64) {
-	for part := range slices.Chunk(v, piece) {
-		if n := len(part) / m.size; n >= leastShare {
-			C.sum_in_shares(doubles(part), doubles(m.share), C.int(n))
-			part = part[n*m.size:]
-		}
-		if len(part) > 0 {
+	for part := range slices.Chunk(v, piece*m.size) {
+		if len(part) < leastShare*m.size {
 			C.sum_at_root(doubles(part), C.int(len(part)), C.int(m.rank))
+		} else {
+			m.sumInRing(part)
+		}
+	}
+}
+
+// sumInRing cuts v into a share for each rank. A share goes once round the ring
+// to collect its sum and once more to spread it, so no rank sends more than
+// twice len(v). MPI_Reduce_scatter_block would do the first half, but allocates
+// on every call, and the page faults take longer than the sum.
+func (m *openMPI) sumInRing(v []float64) {
+	wrap := func(k int) int { return (k + 2*m.size) % m.size }
+	share := func(k int) []float64 { return v[wrap(k)*len(v)/m.size : (wrap(k)+1)*len(v)/m.size] }
+	pass := func(out, in []float64) {
+		C.pass_on(doubles(out), C.int(len(out)), C.int(wrap(m.rank+1)), doubles(in), C.int(len(in)), C.int(wrap(m.rank-1)))
+	}
+	for step := range 2 * (m.size - 1) {
+		out, in := share(m.rank-step), share(m.rank-step-1)
+		if step < m.size-1 {
+			pass(out, m.received[:len(in)])
+			kernel.Axpy(1, m.received[:len(in)], in)
+		} else {
+			pass(out, in)
 		}
 	}
 }

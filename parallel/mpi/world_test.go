@@ -15,7 +15,7 @@ import (
 var _ parallel.Group = (*World)(nil)
 
 // lengths lie on both sides of each change of algorithm, for 2 and 3 ranks.
-var lengths = []int{0, 1, 7, 2*leastShare - 1, 2 * leastShare, 3*leastShare + 2, piece + 5}
+var lengths = []int{0, 1, 7, 2*leastShare - 1, 2 * leastShare, 3*leastShare + 2, 3*piece - 1, 6*piece + 5}
 
 // contribution is what a rank puts in. Its magnitudes differ, so the order of a sum shows.
 func contribution(rank, n int) []float64 {
