@@ -20,9 +20,9 @@ func (m *Lines[T]) Line(k, offset, n int) []T {
 	return m.Data[k*m.Stride+offset:][:n]
 }
 
-// Dots sets dst[k] to the inner product of x with line first+k. Unless squares
-// is nil, it sets squares[k] to the sum of the squares of that line.
-func (m *Lines[T]) Dots(dst, squares, x []float64, first int) {
+// Dots sets dst[k] to the inner product of x with line first+k from offset on.
+// Unless squares is nil, it sets squares[k] to the sum of those entries' squares.
+func (m *Lines[T]) Dots(dst, squares, x []float64, first, offset int) {
 	var (
 		group [Width][]T
 		sums  [2 * Width]float64
@@ -30,7 +30,7 @@ func (m *Lines[T]) Dots(dst, squares, x []float64, first int) {
 	for k := 0; k < len(dst); k += Width {
 		count := min(Width, len(dst)-k)
 		for i := range group { // A short group repeats its last line.
-			group[i] = m.Line(first+k+min(i, count-1), 0, len(x))
+			group[i] = m.Line(first+k+min(i, count-1), offset, len(x))
 		}
 		dots(&sums, &group, x, squares != nil)
 		for i := range count {

@@ -1,0 +1,94 @@
+package operator
+
+import (
+	"fmt"
+
+	"github.com/sparsesolve/sparsesolve/internal/kernel"
+)
+
+// NewDense returns the matrix whose rows × cols entries are data. It neither
+// copies nor writes data, which must not change while the operator is in use.
+// Arithmetic is in float64 for either type.
+func NewDense[T float32 | float64](rows, cols int, data []T, layout Layout) (LinearOperator, error) {
+	_, length := layout.orient(rows, cols)
+	a, err := NewStrided(rows, cols, length, data, layout)
+	if err == nil && len(data) != rows*cols {
+		return nil, fmt.Errorf("%d entries are too many for a %d × %d matrix", len(data), rows, cols)
+	}
+	return a, err
+}
+
+// NewStrided is [NewDense] for part of a larger array: each row, or each column
+// if the layout is ColMajor, starts stride entries after the one before.
+func NewStrided[T float32 | float64](rows, cols, stride int, data []T, layout Layout) (LinearOperator, error) {
+	if err := checkStoredShape(rows, cols); err != nil {
+		return nil, err
+	}
+	if layout != RowMajor && layout != ColMajor {
+		return nil, fmt.Errorf("layout %d is neither RowMajor nor ColMajor", layout)
+	}
+	count, length := layout.orient(rows, cols)
+	if stride < length {
+		line, _ := layout.nouns()
+		return nil, fmt.Errorf("the stride %d is less than the %d entries of a %s", stride, length, line)
+	}
+	if count > 0 && length > 0 && (len(data) < length || count-1 > (len(data)-length)/stride) {
+		return nil, fmt.Errorf("%d entries are too few for a %d × %d matrix with stride %d", len(data), rows, cols, stride)
+	}
+	if length == 0 {
+		stride = 0
+	}
+	d := &denseLines[T]{kernel.Lines[T]{Data: data, Stride: stride}, count, length}
+	return newStoredMatrix(rows, cols, layout, d, func(maxBytes int64) columnPicker {
+		if layout == ColMajor || rows == 0 {
+			return &denseList[T]{whole: d, rows: rows}
+		}
+		return newDenseCache(d, maxBytes)
+	}), nil
+}
+
+// denseLines is count lines of one length.
+type denseLines[T kernel.Float] struct {
+	kernel.Lines[T]
+	count, length int
+}
+
+const (
+	denseGrain   = 1 << 15 // the fewest entries worth a cell
+	denseCells   = 256     // the most cells worth having
+	denseGather  = 1 << 15 // entries of an operand that stay in the second cache
+	denseScatter = 1 << 13 // entries of a result that stay near the first
+	densePart    = 64      // the fewest lines that repay a partial sum
+	denseAlign   = 16      // strips start on cache lines if the lines do
+)
+
+func (d *denseLines[T]) entries() int { return d.count * d.length }
+
+func (d *denseLines[T]) cells() int { return min(d.entries()/denseGrain, denseCells) }
+
+func (d *denseLines[T]) gatherGrid() grid {
+	parts := gridParts(2*d.length/denseGather, d.count)
+	return grid{parts, max(1, min(d.cells()/parts, d.count/kernel.Width))}
+}
+
+func (d *denseLines[T]) scatterGrid() grid {
+	parts := gridParts(min(d.cells(), d.count/densePart, max(8, 1<<14/max(d.length, 1))), d.length)
+	strips := min(stripsForThreads(parts), d.cells()/parts)
+	return grid{parts, max(1, strips, (d.length+denseScatter-1)/denseScatter)}
+}
+
+func (d *denseLines[T]) gather(c gridCell) {
+	first, end := c.strip.alignedSpan(d.count, kernel.Width)
+	lo, hi := c.part.alignedSpan(d.length, denseAlign)
+	dst, squares := c.cut(first, end)
+	d.Dots(dst, squares, c.src[lo:hi], first, lo)
+}
+
+func (d *denseLines[T]) scatter(c gridCell) {
+	first, end := c.part.alignedSpan(d.count, kernel.Width)
+	lo, hi := c.strip.alignedSpan(d.length, denseAlign)
+	dst, squares := c.cut(lo, hi)
+	clear(dst)
+	clear(squares)
+	d.Axpys(dst, squares, c.src[first:end], first, lo)
+}
