@@ -1,0 +1,138 @@
+package plot
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"image"
+	"image/color"
+	"image/png"
+	"io"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/sparsesolve/sparsesolve/continuation"
+)
+
+func drawn(t *testing.T, name string, figure Figure) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	if err := Write(&out, name, figure); err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+func decoded(t *testing.T, figure Figure) image.Image {
+	t.Helper()
+	img, err := png.Decode(bytes.NewReader(drawn(t, "f.png", figure)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return img
+}
+
+// texts returns the character data of an SVG, which must be well formed.
+func texts(t *testing.T, svg []byte) (all []string) {
+	t.Helper()
+	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return all
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		if text, ok := token.(xml.CharData); ok {
+			all = append(all, string(text))
+		}
+	}
+}
+
+func solution(x ...float64) Solution {
+	return Solution{Title: "x", X: x, B: []float64{1, 2}, Fit: []float64{1, 1}, Residual: []float64{0, -1}}
+}
+
+func TestALoneSpikeAmongAMillionShowsInItsPlace(t *testing.T) {
+	s := solution(make([]float64, 1_000_000)...)
+	s.X[750_001] = 3
+	img := decoded(t, s)
+	// The stem is the column with the most blue in the upper panel.
+	size, best, most := img.Bounds().Size(), 0, 0
+	for x := range size.X {
+		count := 0
+		for y := range size.Y / 2 {
+			if c := color.RGBAModel.Convert(img.At(x, y)).(color.RGBA); int(c.B) > int(c.R)+50 {
+				count++
+			}
+		}
+		if count > most {
+			best, most = x, count
+		}
+	}
+	if at := float64(best) / float64(size.X); most < size.Y/4 || math.Abs(at-0.75) > 0.03 {
+		t.Errorf("the tallest blue column has %d pixels, at %.2f of the width", most, at)
+	}
+	for i := range s.X {
+		s.X[i] = math.Sin(float64(i))
+	}
+	if size := len(drawn(t, "f.svg", s)); size > 1<<20 {
+		t.Errorf("the SVG of a million entries takes %d bytes", size)
+	}
+}
+
+func TestNamesStayText(t *testing.T) {
+	names := []string{`<b>&"`, `$\frac{1}$`, "two\nlines\x00", "温度😀"}
+	s := solution(1, -2, 3, -4)
+	s.Names = names
+	p := Path{Sigma: []float64{2, 1}, Objective: []float64{1, 2}, Nonzeros: []float64{1, 2}}
+	for _, name := range names {
+		p.Traces = append(p.Traces, Trace{name, []float64{0, 1}})
+	}
+	for _, figure := range []Figure{s, p} {
+		got := texts(t, drawn(t, "f.svg", figure))
+		for _, want := range []string{names[0], names[1], "two?lines?", "温度?"} {
+			if !slices.Contains(got, want) {
+				t.Errorf("%T: %q is not among the texts", figure, want)
+			}
+		}
+		if pdf := drawn(t, "f.PDF", figure); !bytes.HasPrefix(pdf, []byte("%PDF")) {
+			t.Errorf("%T: a PDF starts with %.8q", figure, pdf)
+		}
+	}
+}
+
+func TestDegenerateDataStillGiveAFigure(t *testing.T) {
+	nan := math.NaN()
+	flat := solution(0)
+	flat.History = []continuation.Progress{{}}
+	one := solution(1e-300, 1e300)
+	one.Sigma, one.History = 1, []continuation.Progress{{Iterations: 1, ResidualNorm: 1, Objective: nan}}
+	black := solution(0, 0, 0, 0)
+	black.After = &Image{2, 2, black.X}
+	for i, figure := range []Figure{flat, one, black,
+		Path{Sigma: []float64{0}, Objective: []float64{0}, Nonzeros: []float64{0}},
+		Path{Sigma: []float64{1}, Objective: []float64{1}, Nonzeros: []float64{1}, Error: []float64{nan}, Spread: []float64{nan}, Chosen: 1},
+		Path{Sigma: []float64{1, 0}, Objective: []float64{1, 2}, Nonzeros: []float64{1, 1}, Error: []float64{1, 0}, Spread: []float64{2, 0}},
+	} {
+		svg := drawn(t, "f.svg", figure)
+		if !slices.Contains(texts(t, svg), "Objective") && !slices.Contains(texts(t, svg), "Fit") || bytes.Contains(svg, []byte("NaN")) {
+			t.Errorf("figure %d has no panels, or a coordinate that is NaN", i)
+		}
+	}
+}
+
+func TestAnImageKeepsItsOrientation(t *testing.T) {
+	pixels := picture{Image{2, 3, []float64{0, 0.5, 1, 1, 1, 1}}, 0, 1}.resampled()
+	size := pixels.Rect.Size()
+	got := []uint8{pixels.GrayAt(0, 0).Y, pixels.GrayAt(size.X/2, 0).Y, pixels.GrayAt(size.X-1, 0).Y, pixels.GrayAt(0, size.Y-1).Y}
+	if want := []uint8{0, 128, 255, 255}; !slices.Equal(got, want) || 2*size.X != 3*size.Y {
+		t.Errorf("got %v in %v, want %v in proportions 3:2", got, size, want)
+	}
+}
+
+func TestOtherExtensionsAreRefused(t *testing.T) {
+	if err := Write(io.Discard, "f.jpg", solution(1)); err == nil {
+		t.Error("a .jpg was drawn")
+	}
+}
