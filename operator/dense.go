@@ -35,13 +35,10 @@ func NewStrided[T float32 | float64](rows, cols, stride int, data []T, layout La
 	if count > 0 && length > 0 && (len(data) < length || count-1 > (len(data)-length)/stride) {
 		return nil, fmt.Errorf("%d entries are too few for a %d × %d matrix with stride %d", len(data), rows, cols, stride)
 	}
-	if length == 0 {
-		stride = 0
-	}
 	d := &denseLines[T]{kernel.Lines[T]{Data: data, Stride: stride}, count, length}
 	return newStoredMatrix(rows, cols, layout, d, func(maxBytes int64) columnPicker {
-		if layout == ColMajor || rows == 0 {
-			return &denseList[T]{whole: d, rows: rows}
+		if layout == ColMajor {
+			return &denseList[T]{whole: d}
 		}
 		return newDenseCache(d, maxBytes)
 	}), nil

@@ -13,19 +13,15 @@ import (
 // denseList picks columns that are already contiguous, and copies nothing.
 type denseList[T kernel.Float] struct {
 	whole  *denseLines[T]
-	rows   int
 	picked denseLines[T]
 }
 
 func (l *denseList[T]) pick(cols []int) (lineStore, Layout) {
 	list := slices.Grow(l.picked.List[:0], len(cols))[:len(cols)]
 	for k, j := range cols {
-		list[k] = nil
-		if l.rows > 0 {
-			list[k] = l.whole.Line(j, 0, l.rows)
-		}
+		list[k] = l.whole.Line(j, 0, l.whole.length)
 	}
-	l.picked = denseLines[T]{kernel.Lines[T]{List: list}, len(cols), l.rows}
+	l.picked = denseLines[T]{kernel.Lines[T]{List: list}, len(cols), l.whole.length}
 	return &l.picked, ColMajor
 }
 
@@ -34,7 +30,6 @@ func (l *denseList[T]) pick(cols []int) (lineStore, Layout) {
 // selection to the next, and for a while after it is dropped.
 type denseCache[T kernel.Float] struct {
 	whole    *denseLines[T]
-	pitch    int // entries from one slot to the next
 	maxSlots int
 	slots    []denseSlot[T]
 	slotOf   map[int]int
@@ -57,12 +52,12 @@ type denseSlot[T kernel.Float] struct {
 const denseSlab = 8 << 20
 
 func newDenseCache[T kernel.Float](whole *denseLines[T], maxBytes int64) *denseCache[T] {
-	c := &denseCache[T]{whole: whole, pitch: whole.count, slotOf: map[int]int{}}
-	c.maxSlots = int(min(maxBytes/int64(c.slotBytes()), int64(whole.length)))
+	c := &denseCache[T]{whole: whole, slotOf: map[int]int{}}
+	c.maxSlots = int(min(maxBytes/int64(max(c.slotBytes(), 1)), int64(whole.length)))
 	return c
 }
 
-func (c *denseCache[T]) slotBytes() int { return c.pitch * int(unsafe.Sizeof(T(0))) }
+func (c *denseCache[T]) slotBytes() int { return c.whole.count * int(unsafe.Sizeof(T(0))) }
 
 func (c *denseCache[T]) pick(cols []int) (lineStore, Layout) {
 	if len(cols) > c.maxSlots {
@@ -79,7 +74,6 @@ func (c *denseCache[T]) pick(cols []int) (lineStore, Layout) {
 	}
 	if len(c.newcomers) > 0 {
 		slices.Sort(c.newcomers)
-		_, _ = c.whole.Line(0, 0, c.whole.length)[c.newcomers[0]], c.whole.Line(0, 0, c.whole.length)[c.newcomers[len(c.newcomers)-1]]
 		c.vacate(len(c.newcomers), min(2*len(cols), c.maxSlots))
 		c.targets = c.targets[:0]
 		for k, j := range c.newcomers {
@@ -110,11 +104,11 @@ func (c *denseCache[T]) vacate(n, limit int) {
 	for len(c.vacant) < n && len(c.slots) < limit {
 		if len(c.unused) == 0 {
 			count := max(n-len(c.vacant), denseSlab/c.slotBytes())
-			c.unused = mem.Make[T](min(count, c.maxSlots-len(c.slots)) * c.pitch)
+			c.unused = mem.Make[T](min(count, c.maxSlots-len(c.slots)) * c.whole.count)
 		}
 		c.vacant = append(c.vacant, len(c.slots))
 		c.slots = append(c.slots, denseSlot[T]{entries: c.unused[:c.whole.count]})
-		c.unused = c.unused[c.pitch:]
+		c.unused = c.unused[c.whole.count:]
 	}
 	fresh := len(c.vacant)
 	if fresh == n {

@@ -91,7 +91,7 @@ func (a *storedProducts) Traits() fastpath.Traits {
 	return fastpath.Traits{Verified: true, Entries: int64(a.lines.entries()), Scratch: 8 * int64(max(forward, backward))}
 }
 
-// A columnPicker stores some columns of a matrix, in the layout that suits it.
+// A columnPicker stores one or more columns of a matrix, in the layout that suits it.
 // What pick returns is valid until the next call, and nil if it does not fit.
 type columnPicker interface {
 	pick(cols []int) (lineStore, Layout)
@@ -131,15 +131,21 @@ type storedSubset struct {
 }
 
 func (s *storedSubset) Select(cols []int) bool {
-	s.cols = len(cols)
-	if len(cols) > 0 {
-		if s.lines, s.layout = s.picker.pick(cols); s.lines != nil {
-			return true
-		}
+	s.cols, s.layout, s.lines = len(cols), ColMajor, noLines
+	if s.rows == 0 || s.cols == 0 {
+		return true
 	}
-	s.cols, s.layout, s.lines = 0, ColMajor, &denseLines[float64]{length: s.rows}
-	return len(cols) == 0
+	lines, layout := s.picker.pick(cols)
+	if lines == nil {
+		s.cols = 0
+		return false
+	}
+	s.lines, s.layout = lines, layout
+	return true
 }
+
+// noLines stands for a selection with no entries.
+var noLines lineStore = &denseLines[float64]{}
 
 func checkStoredShape(rows, cols int) error {
 	if rows < 0 || cols < 0 {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"runtime"
+	"sort"
 	"sync"
 
 	"github.com/sparsesolve/sparsesolve/internal/kernel"
@@ -46,6 +47,16 @@ func (p portion) span(n int) (lo, hi int) {
 func (p portion) alignedSpan(n, unit int) (lo, hi int) {
 	lo, hi = p.span((n + unit - 1) / unit)
 	return min(lo*unit, n), min(hi*unit, n)
+}
+
+// weightedSpan is span for items of unequal work. work(k) is that of the first k
+// items, and strictly increases.
+func (p portion) weightedSpan(n int, work func(k int) int) (lo, hi int) {
+	if p.of == 1 {
+		return 0, n
+	}
+	from, to := p.span(work(n))
+	return sort.Search(n, func(k int) bool { return work(k) >= from }), sort.Search(n, func(k int) bool { return work(k) >= to })
 }
 
 // A gridCell asks for one strip of dst to be overwritten with one part of its

@@ -3,7 +3,6 @@ package operator
 import (
 	"fmt"
 	"slices"
-	"sort"
 
 	"github.com/sparsesolve/sparsesolve/internal/kernel"
 	"github.com/sparsesolve/sparsesolve/parallel"
@@ -39,7 +38,11 @@ func newCompressed[P, I kernel.Index, T kernel.Float](rows, cols int, layout Lay
 		return nil, err
 	}
 	return newStoredMatrix(rows, cols, layout, s, func(maxBytes int64) columnPicker {
-		return newSparsePicker(s, layout, maxBytes)
+		panels := sparsePanels[T]{maxBytes: maxBytes}
+		if layout == ColMajor {
+			return &cscPicker[P, I, T]{whole: s, packed: panels}
+		}
+		return &csrPicker[P, I, T]{whole: s, packed: panels}
 	}), nil
 }
 
@@ -125,13 +128,7 @@ func (s *sparseLines[P, I, T]) cells() int {
 // balanced returns the lines of a portion of the work, to which each entry and
 // each line adds one.
 func (s *sparseLines[P, I, T]) balanced(p portion) (first, end int) {
-	if p.of == 1 {
-		return 0, s.count
-	}
-	lo, hi := p.span(s.entries() + s.count)
-	first = sort.Search(s.count, func(k int) bool { return s.entriesBefore(k)+k >= lo })
-	end = sort.Search(s.count, func(k int) bool { return s.entriesBefore(k)+k >= hi })
-	return first, end
+	return p.weightedSpan(s.count, func(k int) int { return s.entriesBefore(k) + k })
 }
 
 // gatherGrid cuts the lines themselves only if there are too few to share out.
