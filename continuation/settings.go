@@ -1,6 +1,7 @@
 package continuation
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/sparsesolve/sparsesolve/parallel"
@@ -89,4 +90,28 @@ type Progress struct {
 	Nonzeros     int
 	// Done guesses the share of the work that is over, from 0 to 1. It never falls.
 	Done float64
+}
+
+// filled returns s with the printed constants in the fields left zero.
+func (s Schedule) filled() Schedule {
+	s.Lambda, s.Mu, s.Epsilon = cmp.Or(s.Lambda, 1), cmp.Or(s.Mu, 1), cmp.Or(s.Epsilon, 1)
+	s.Rho = cmp.Or(s.Rho, 2)
+	s.Theta = cmp.Or(s.Theta, 1/s.Rho)
+	s.MinEpsilon, s.StopTol, s.ChangeTol = cmp.Or(s.MinEpsilon, 1e-6), cmp.Or(s.StopTol, 1e-6), cmp.Or(s.ChangeTol, 1e-4)
+	s.LMin, s.LMax = cmp.Or(s.LMin, 1), cmp.Or(s.LMax, 1e8)
+	s.Tau, s.C, s.History = cmp.Or(s.Tau, 2), cmp.Or(s.C, 1e-4), cmp.Or(s.History, 5)
+	return s
+}
+
+// filled returns a copy of s, which may be nil, with the defaults written out.
+func (s *Settings) filled() Settings {
+	var f Settings
+	if s != nil {
+		f = *s
+	}
+	f.Method, f.Effort = cmp.Or(f.Method, Adaptive), cmp.Or(f.Effort, Fast)
+	f.Tol, f.MaxIter = cmp.Or(f.Tol, 1e-4), cmp.Or(f.MaxIter, 1_000_000)
+	f.CheckpointEvery = cmp.Or(f.CheckpointEvery, time.Minute)
+	f.Schedule = f.Schedule.filled()
+	return f
 }

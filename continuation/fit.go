@@ -1,0 +1,72 @@
+package continuation
+
+import "github.com/sparsesolve/sparsesolve/internal/system"
+
+// fit is the smooth term of the adaptive method, on the selected columns:
+//
+//	f(x) = ‖Ax − b‖²/2 + Σ (zᵢ + κ(Bx − h)ᵢ)₊²/2κ.
+//
+// Outside the ball, (4.12) is λ‖Ax − b‖² plus a constant, which is the first part
+// with θ = 1/2λ on the penalty. The second is its hinge on the inequalities,
+// shifted by multipliers z so that κ need not grow without end.
+type fit struct {
+	k       *system.System
+	r       []float64 // Kx − rhs at the last x
+	squared float64   // ‖Ax − b‖²
+	z       []float64
+	kappa   float64
+	pulled  []float64
+	// known, if not nil, is the gradient at the next x, for which r is also right.
+	known []float64
+}
+
+func newFit(k *system.System) *fit {
+	f := &fit{k: k, r: k.NewVector(), z: make([]float64, k.Height-k.Rows), kappa: 1}
+	if len(f.z) > 0 {
+		f.pulled = k.NewVector()
+	}
+	return f
+}
+
+func (f *fit) Value(x []float64) float64 {
+	if f.known == nil {
+		f.squared = f.k.Residual(system.Selected, f.r, x)
+	}
+	hinges := 0.0
+	for i, r := range f.r[f.k.Rows:] {
+		if over := f.z[i] + f.kappa*r; over > 0 {
+			hinges += over * over
+		}
+	}
+	return (f.squared + hinges/f.kappa) / 2
+}
+
+func (f *fit) Gradient(dst, _ []float64) {
+	if f.known != nil {
+		copy(dst, f.known)
+		f.known = nil
+		return
+	}
+	f.k.ApplyTranspose(system.Selected, dst, f.pull())
+}
+
+// pull returns the y for which ∇f is Kᵀy, to be read only.
+func (f *fit) pull() []float64 {
+	if len(f.z) == 0 {
+		return f.r
+	}
+	copy(f.pulled, f.r[:f.k.Rows])
+	for i, r := range f.r[f.k.Rows:] {
+		f.pulled[f.k.Rows+i] = max(f.z[i]+f.kappa*r, 0)
+	}
+	return f.pulled
+}
+
+// shift is the multiplier update, z ← (z + κ(Bx − h))₊. It returns the length of the change over κ.
+func (f *fit) shift() float64 {
+	tail := f.pull()[f.k.Rows:]
+	for i, z := range tail {
+		tail[i], f.z[i] = z-f.z[i], z
+	}
+	return norm(tail) / f.kappa
+}

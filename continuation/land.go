@@ -1,0 +1,102 @@
+package continuation
+
+import (
+	"math"
+
+	"github.com/sparsesolve/sparsesolve/internal/separable"
+	"github.com/sparsesolve/sparsesolve/internal/system"
+)
+
+// land brings a settled support to a KKT point on ‖Ax − b‖ = σ, and reports
+// whether it got there. No fixed θ need do that (Example 3.1), so each step takes
+// the θ that ends on the boundary. With Φ replaced by its tangent no entry jumps,
+// and the BB steps may be as long as they like.
+func (g *growth) land() bool {
+	g.set.Linearised, g.npg.LMin = true, 1e-10
+	tol := g.settings.Tol / 2
+	if len(g.fit.z) == 0 {
+		return g.settle(tol)
+	}
+	previous := math.Inf(1)
+	for loose, updates := 0.1, 0; updates < 200; loose, updates = loose/2, updates+1 {
+		if !g.settle(max(loose, tol)) {
+			return false
+		}
+		x, _ := g.npg.Point()
+		excess := g.excess(g.fit.r, g.set.Size(x))
+		if loose <= tol && excess <= 0.5 && g.slackness(g.fit.pull(), g.fit.r) <= tol*g.theta*g.survey.Unit {
+			return true
+		}
+		change := g.fit.shift()
+		if change > previous/2 {
+			g.fit.kappa = min(2*g.fit.kappa, maxKappa)
+		}
+		trace("shift", "change", change, "excess", excess, "kappa", g.fit.kappa, "its", g.iterations)
+		previous = change
+		if change == 0 {
+			loose = min(loose, tol)
+		}
+		g.npg.Reset(x, g.npg.Curvature())
+	}
+	return false
+}
+
+const maxKappa = 1e4
+
+// settle iterates until the stationarity is within tol. It gives up when that has
+// not halved for a while: soon, if Newton's method could take over cheaply.
+func (g *growth) settle(tol float64) bool {
+	patience := 60
+	if free := float64(g.survey.Free); free*free*float64(g.k.Height) > 3e3*g.k.Cost(system.Selected) || g.room.lacking > 0 {
+		patience = 400
+	}
+	g.inspect()
+	lowest, since := math.Inf(1), 0
+	for moved := false; !g.flat(); moved = true {
+		off := 0.0
+		if g.mu == 0 {
+			off = math.Abs(math.Sqrt(g.fit.squared)/g.aim() - 1)
+		}
+		if g.exact() {
+			off = max(off-0.5, 0)
+		} else if tol < g.settings.Tol {
+			off *= tol / min(sigmaTolerance/2, tol)
+		}
+		distance := max(g.survey.Stationarity, off)
+		if distance <= tol && (moved || len(g.fit.z) == 0) {
+			return true
+		}
+		if since++; distance < lowest/2 {
+			lowest, since = distance, 0
+		}
+		if since > patience || g.spent() {
+			return false
+		}
+		if _, ok := g.step(min(max(g.wanted(g.npg.Curvature()), g.theta/2), 2*g.theta)); !ok {
+			return false
+		}
+	}
+	return true
+}
+
+// conclude judges the iterate, with what is already known of it.
+func (g *growth) conclude() *candidate {
+	g.sync()
+	y := g.k.NewVector()
+	if g.theta > 0 {
+		for i, v := range g.fit.pull() {
+			y[i] = v / g.theta
+		}
+	}
+	switch _, grad := g.npg.Point(); {
+	case g.exact():
+		g.k.TransposeA(system.All, g.grad, y[:g.k.Rows])
+	case g.terms.Lipschitz() || len(g.fit.z) > 0 || g.npg.Weight == 0:
+		g.k.TransposeA(system.All, g.grad, g.fit.r[:g.k.Rows])
+	default:
+		separable.Scatter(g.grad, grad, g.cols)
+	}
+	c := g.judgeKnown(g.x, y, g.fit.r, g.settings.Tol)
+	trace("grown", "obj", c.merit, "nnz", c.Nonzeros, "kkt", c.Stationarity, "excess", c.excess, "gap", c.DualityGap, "conv", c.converged, "its", g.iterations, "prod", g.k.Products(), "peak", g.peak, "crawls", g.crawls, "work", g.k.Work)
+	return c
+}
