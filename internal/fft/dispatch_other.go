@@ -1,0 +1,14 @@
+package fft
+
+var (
+	butterflies = butterfliesPlain
+	rotate      = rotatePlain
+	multiply    = multiplyPlain
+	twist       = twistPlain
+	untwist     = untwistPlain
+	transpose   = transposePlain
+	separate    = separatePlain
+	combine     = combinePlain
+	loadStrip   = loadStripPlain
+	storeStrip  = storeStripPlain
+)
