@@ -25,12 +25,19 @@ func main() {
 
 // run is the whole program without the process around it. It returns the exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	if wantsMPI(args) {
+		return runOnMPI(ctx, args, stdin, stdout, stderr)
+	}
+	return explain(stderr, execute(ctx, args, stdin, stdout, stderr))
+}
+
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) error {
 	root := newRootCommand()
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	return explain(stderr, root.ExecuteContext(ctx))
+	return root.ExecuteContext(ctx)
 }
 
 func newRootCommand() *cobra.Command {
@@ -56,6 +63,9 @@ Exit codes: 0 converged, 1 failure outside the input, 2 bad usage or input,
 		return usagef("%w; see '%s --help'", err, cmd.CommandPath())
 	})
 	// One line for each subcommand.
+	root.AddCommand(newReproduceCommand())
+	root.AddCommand(newCompareCommand())
+	root.AddCommand(newSolveCommand(), newPathCommand(), newDemoCommand(), newGenerateCommand())
 	return root
 }
 

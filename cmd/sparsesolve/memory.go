@@ -1,0 +1,78 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/sparsesolve/sparsesolve/continuation"
+)
+
+const (
+	// reserve is for the stacks, the collector's tables and the program's own data.
+	reserve = 8 << 20
+	// longVector is the length from which a collection costs less than a pass over one.
+	longVector = 1 << 21
+)
+
+// memoryPlan keeps the process's memory near what it needs, and within --memory.
+type memoryPlan struct {
+	budget int64 // or 0
+	held   int64 // outside the solver, once the problem is loaded
+
+	oldLimit   int64
+	oldPercent int
+}
+
+// planMemory applies the budget until restore is called.
+func planMemory(budget int64) *memoryPlan {
+	p := &memoryPlan{budget: budget, oldLimit: debug.SetMemoryLimit(-1), oldPercent: debug.SetGCPercent(100)}
+	debug.SetGCPercent(p.oldPercent)
+	if budget > 0 {
+		debug.SetMemoryLimit(min(max(budget-reserve/2, reserve), p.oldLimit))
+	}
+	return p
+}
+
+func (p *memoryPlan) restore() {
+	debug.SetMemoryLimit(p.oldLimit)
+	debug.SetGCPercent(p.oldPercent)
+}
+
+// forSolver is called once a problem of n unknowns is loaded. It returns the
+// bytes that the solver may use, or 0 for no bound, if the command is to keep so
+// many more vectors of that length.
+func (p *memoryPlan) forSolver(n, vectors int) int64 {
+	if n >= longVector {
+		// The heap is a few long vectors without pointers, so collecting often is cheap.
+		debug.SetGCPercent(10)
+	}
+	if p.budget == 0 {
+		return 0
+	}
+	debug.FreeOSMemory()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	p.held = int64(stats.HeapInuse) + 8*int64(n)*int64(vectors) + reserve
+	return max(p.budget-p.held, 1) // given too little, the solver says what it needs
+}
+
+var solverNeeds = regexp.MustCompile(`memory budget.* need (\d+ \w+)`)
+
+// solverError gives an error of package continuation its exit code. The solver
+// knows only its share of the budget, so a complaint about that is restated.
+func (p *memoryPlan) solverError(err error) error {
+	if !errors.Is(err, continuation.ErrInput) {
+		return failure(err)
+	}
+	if match := solverNeeds.FindStringSubmatch(err.Error()); match != nil {
+		if need, ok := bytesNamed(match[1]); ok {
+			return usagef("--memory is too small: this solve needs %s, of which %s is the solver's vectors", megabytes(p.held+need+1e6), megabytes(need))
+		}
+	}
+	return &exitError{exitUsage, err}
+}
+
+func megabytes(bytes int64) string { return fmt.Sprintf("%dMB", (bytes+999_999)/1e6) }

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"math"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sparsesolve/sparsesolve/internal/model"
+)
+
+// noiseFlags are the ways to say how closely Ax must fit b.
+type noiseFlags struct {
+	given string // the name of the one flag that is set, if any
+	value float64
+}
+
+var noiseFlagUsages = [][2]string{
+	{"sigma", "the `bound` on ‖Ax − b‖₂, not on its square; 0 means Ax = b"},
+	{"noise-std", "the noise's standard deviation `s`: sigma is s·√(m + 2√(2m)) for m measurements"},
+	{"sigma-rel", "a `fraction` of ‖b‖ to use as sigma"},
+	{"lambda", "minimise `weight`·‖Ax − b‖² + Φ(x) instead, with no sigma"},
+}
+
+func addNoiseFlags(cmd *cobra.Command) *noiseFlags {
+	f := new(noiseFlags)
+	section(cmd, "The noise level (one of these)", func() {
+		for _, flag := range noiseFlagUsages {
+			cmd.Flags().Float64Var(&f.value, flag[0], 0, flag[1])
+		}
+	})
+	return f
+}
+
+func (f *noiseFlags) check(cmd *cobra.Command) error {
+	for _, flag := range noiseFlagUsages {
+		if cmd.Flags().Changed(flag[0]) {
+			if f.given != "" {
+				return usagef("--%s and --%s both say how closely to fit b; use one of them", f.given, flag[0])
+			}
+			f.given = flag[0]
+		}
+	}
+	switch {
+	case f.penalized() && (!(f.value > 0) || math.IsInf(f.value, 1)):
+		return usagef("--lambda is %v, but must be a positive number", f.value)
+	case !(f.value >= 0) || math.IsInf(f.value, 1):
+		return usagef("--%s is %v, but must be a finite number, 0 or more", f.given, f.value)
+	case f.given == "" && cmd.Flags().NArg() == 0 && cmd.Flags().Changed("matrix"):
+		return errNoSigma
+	}
+	return nil
+}
+
+func (f *noiseFlags) penalized() bool { return f.given == "lambda" }
+
+var errNoSigma = usagef(`say how closely Ax must fit b, with one of
+  --sigma S       the bound on ‖Ax − b‖₂; 0 means Ax = b
+  --noise-std s   the standard deviation of the noise in each entry of b
+  --sigma-rel f   the bound as a fraction of ‖b‖, such as 0.01
+If you do not know the noise level, 'sparsesolve path' tries a range of them`)
+
+// sigma returns the bound for a problem, or 0 for the penalised form.
+func (f *noiseFlags) sigma(m *model.Model) (float64, error) {
+	switch f.given {
+	case "sigma":
+		return f.value, nil
+	case "noise-std":
+		// The mean of a χ² variable of m degrees, plus two of its standard deviations.
+		count := float64(m.Rows * m.Sides)
+		return f.value * math.Sqrt(count+2*math.Sqrt(2*count)), nil
+	case "sigma-rel":
+		return f.value * floats.Norm(m.Problem.RHS, 2), nil
+	case "lambda":
+		return 0, nil
+	}
+	if math.IsNaN(m.Sigma) {
+		return 0, errNoSigma
+	}
+	return m.Sigma, nil
+}

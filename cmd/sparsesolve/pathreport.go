@@ -1,0 +1,117 @@
+package main
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sparsesolve/sparsesolve/continuation"
+	"github.com/sparsesolve/sparsesolve/internal/model"
+)
+
+// pathReport is that of a sweep.
+type pathReport struct {
+	Points []pathPoint `json:"points"`
+	// Chosen is the place in Points that cross-validation picked, and Largest is of its x.
+	Chosen  *int    `json:"chosen,omitempty"`
+	Largest []entry `json:"largest,omitempty"`
+	effort
+
+	validated, intercept bool
+}
+
+type pathPoint struct {
+	outcome
+	Error    number `json:"cv_error,omitzero"`
+	StdError number `json:"cv_std_error,omitzero"`
+}
+
+func newPathReport(m *model.Model, sweep *continuation.Validation, spent effort) (*pathReport, error) {
+	r := &pathReport{effort: spent, validated: sweep.Error != nil}
+	for i, at := range sweep.Path {
+		intercepts, err := m.Intercepts(at.X, nil)
+		if err != nil {
+			return nil, err
+		}
+		point := pathPoint{newOutcome(at.Result, at.Sigma, intercepts), absent, absent}
+		if point.Nonzeros = m.Nonzeros(at.X); r.validated {
+			point.Error, point.StdError = number(sweep.Error[i]), number(sweep.StdError[i])
+		}
+		r.Points, r.intercept = append(r.Points, point), len(intercepts) == 1
+	}
+	if best := sweep.Path[sweep.Best]; r.validated && best.Status != continuation.Infeasible {
+		r.Chosen, r.Largest = &sweep.Best, largest(best.X, m.Names, listed)
+	}
+	return r, nil
+}
+
+// table returns the heading and the rows, with numbers of so many digits; -1 is full precision.
+func (r *pathReport) table(digits int) [][]string {
+	text := func(v number) string {
+		if v.IsZero() {
+			return ""
+		}
+		return strconv.FormatFloat(float64(v), 'g', digits, 64)
+	}
+	rows := [][]string{{"sigma", "residual_norm", "objective", "nonzeros", "status"}}
+	if r.intercept {
+		rows[0] = append(rows[0], "intercept")
+	}
+	if r.validated {
+		rows[0] = append(rows[0], "cv_error", "cv_std_error", "chosen")
+	}
+	for i, p := range r.Points {
+		row := []string{text(p.Sigma), text(p.ResidualNorm), text(p.Objective), strconv.Itoa(p.Nonzeros), string(p.Status)}
+		if r.intercept {
+			row = append(row, text(p.Intercept))
+		}
+		if r.validated {
+			mark := ""
+			if r.Chosen != nil && *r.Chosen == i {
+				mark = "yes"
+			}
+			row = append(row, text(p.Error), text(p.StdError), mark)
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func (r *pathReport) writeCSV(w io.Writer) error { return csv.NewWriter(w).WriteAll(r.table(-1)) }
+
+func (r *pathReport) writeText(w io.Writer) error {
+	t := aligned(w)
+	for _, row := range r.table(5) {
+		fmt.Fprintln(t, strings.Join(row, "\t"))
+	}
+	if r.Chosen != nil {
+		chosen := r.Points[*r.Chosen]
+		fmt.Fprintf(t, "\nCross-validation chooses sigma = %v, with %d nonzeros.\n", chosen.Sigma, chosen.Nonzeros)
+		writeEntries(t, r.Largest, "")
+	}
+	return t.Flush()
+}
+
+// conclude gives the warnings, and returns the exit code. A sweep that runs into
+// an infeasible sigma has still done its job, unless that was its first.
+func (r *pathReport) conclude(stderr io.Writer) error {
+	var warnings []string
+	var stopped error
+	for i, p := range r.Points {
+		for _, warning := range p.Warnings {
+			if !slices.Contains(warnings, warning) {
+				warnings = append(warnings, warning)
+			}
+		}
+		if p.Status == continuation.Infeasible && i > 0 {
+			warnings = append(warnings, "the sweep ends here: "+p.Reason)
+		} else if err := p.err(); err != nil {
+			stopped = fmt.Errorf("at sigma = %v: %w", p.Sigma, err)
+		}
+	}
+	warn(stderr, warnings)
+	return stopped
+}

@@ -1,0 +1,214 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sparsesolve/sparsesolve/continuation"
+	"github.com/sparsesolve/sparsesolve/internal/model"
+	"github.com/sparsesolve/sparsesolve/internal/plot"
+	"github.com/sparsesolve/sparsesolve/operator/file"
+)
+
+const factorsHelp = `-A and --ineq-matrix take a file, or factors joined by * and applied right to
+left. A factor without a size takes it from its right, and .T transposes one.
+
+  FILE, FILE:NAME      a stored matrix, or a variable of a .mat or .npz
+  dct(N), dct(HxW)     orthonormal DCT-II
+  haar, db4, db8, ...  orthonormal periodic wavelets, sized like dct
+  fourier(N)           unitary DFT; x and b are then complex
+  hadamard(N)          orthonormal Walsh-Hadamard transform
+  rows(FILE)           keep the listed entries, from 0; or rows(FILE, base=1)
+  mask(FILE)           keep the entries where the array or image is nonzero
+  diag(FILE)           multiply entry by entry
+  conv(FILE, N)        full convolution with the kernel; or conv(FILE, HxW)
+  diff, eye            first differences and the identity, sized like dct`
+
+// solveCommand is the flags of solve, and what one run of it holds.
+type solveCommand struct {
+	noise   *noiseFlags
+	problem *problemFlags
+	solver  *solverFlags
+	reportFlags
+	coefficients string
+
+	cmd   *cobra.Command
+	job   *job
+	model *model.Model
+}
+
+func newSolveCommand() *cobra.Command {
+	s := new(solveCommand)
+	cmd := &cobra.Command{
+		Use:   "solve [PROBLEM]",
+		Short: "Solve one problem",
+		Long: `Solve finds the sparsest x with ‖Ax − b‖ ≤ sigma, and prints a report.
+Give -A and -b, or a PROBLEM: a .mat or .npz that holds A, b and perhaps sigma.
+
+` + factorsHelp,
+		Example: `  sparsesolve solve -A A.mtx -b b.txt --sigma 0.1 -o x.txt
+  sparsesolve solve problem.mat -o x.npy
+  sparsesolve solve -A 'rows(keep.npy) * dct(1048576)' -b b.npy --noise-std 0.01 -o x.npy
+  sparsesolve solve -A gasoline.csv --target octane --intercept --sigma 1.5
+  sparsesolve solve -A 'mask(known.png)' -b holes.png --basis 'dct(256x256)' \
+      --noise-std 0.01 --lower 0 --upper 1 -o whole.png`,
+		Args: atMostOneFile,
+		RunE: s.run,
+	}
+	flags := cmd.Flags()
+	s.noise, s.problem = addNoiseFlags(cmd), addProblemFlags(cmd)
+	section(cmd, "The solver", func() {
+		s.solver = addSolverFlags(cmd)
+		flags.StringVar(&s.problem.spec.Start, "x0", "", "a `file` with a warm start; with --basis, its coefficients")
+		flags.StringVar(&s.solver.settings.Checkpoint, "checkpoint", "", "save the state in this `file` now and then, and resume from it if it exists")
+		flags.DurationVar(&s.solver.settings.CheckpointEvery, "checkpoint-every", time.Minute, "the `time` between checkpoints")
+		flags.Bool("mpi", false, "run as one rank of an MPI job (needs a build with -tags mpi)")
+	})
+	section(cmd, "Output", func() {
+		s.addTo(cmd, "write x, or with --basis the signal, in the format of this `file`'s extension")
+		flags.StringVar(&s.coefficients, "coefficients", "", "with --basis, write x to this `file`")
+	})
+	return cmd
+}
+
+func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
+	s.cmd, s.job = cmd, jobOf(cmd.Context())
+	ctx, end, err := s.solver.begin(cmd)
+	if err != nil {
+		return err
+	}
+	defer end()
+	penalty, err := s.problem.check(cmd, args)
+	if err != nil {
+		return err
+	}
+	if err := s.job.agree(s.check()); err != nil {
+		return err
+	}
+
+	start := time.Now()
+	memory := planMemory(s.problem.spec.Options.Memory)
+	defer memory.restore()
+	if ranks := s.job.ranks(); ranks != nil {
+		s.problem.spec.Options.Block, s.problem.spec.Options.Blocks = ranks.Rank(), ranks.Size()
+	}
+	if s.model, err = s.problem.load(penalty); err != nil {
+		return err
+	}
+	defer func() { _ = s.model.Close() }() // it only read
+	if err := s.job.agree(s.prepare(memory)); err != nil {
+		return err
+	}
+
+	watch := newProgress(cmd.ErrOrStderr(), s.quiet || !s.job.leads(), s.plot != "")
+	res, err := s.solve(ctx, watch)
+	if err := s.job.agree(memory.solverError(err)); err != nil {
+		return err
+	}
+	return s.finish(res, newEffort(s.model, start), watch.history)
+}
+
+func (s *solveCommand) arrays() []output {
+	return []output{arrayOutput("-o", s.output), arrayOutput("--coefficients", s.coefficients)}
+}
+
+func (s *solveCommand) outputs() []output {
+	return append(s.arrays(), plotOutput(s.plot), output{"--checkpoint", s.solver.settings.Checkpoint, checkPath})
+}
+
+// check finds the mistakes that need no file to be read.
+func (s *solveCommand) check() error {
+	switch settings := s.solver.settings; {
+	case s.coefficients != "" && s.problem.spec.Basis == "":
+		return usagef("--coefficients needs --basis; without one, -o writes x")
+	case settings.Checkpoint == "" && s.cmd.Flags().Changed("checkpoint-every"):
+		return usagef("--checkpoint-every needs --checkpoint")
+	case settings.CheckpointEvery <= 0:
+		return usagef("--checkpoint-every is %v, but must be positive", settings.CheckpointEvery)
+	}
+	if err := s.noise.check(s.cmd); err != nil || !s.job.leads() {
+		return err
+	}
+	return checkOutputs(s.outputs()...)
+}
+
+// prepare completes the problem and the settings, once the files are read.
+func (s *solveCommand) prepare(memory *memoryPlan) (err error) {
+	m, settings := s.model, &s.solver.settings
+	if m.Problem.Sigma, err = s.noise.sigma(m); err != nil {
+		return err
+	}
+	if err := errors.Join(spareInputs(m, s.outputs()...), checkHolds(m, s.arrays()...)); err != nil {
+		return err
+	}
+	settings.Start, settings.Ranks = m.Start, s.job.ranks()
+	_, n := m.Problem.A.Dims()
+	settings.Memory = memory.forSolver(n, 0)
+	return nil
+}
+
+func (s *solveCommand) solve(ctx context.Context, watch *progress) (*continuation.Result, error) {
+	defer watch.finish()
+	s.solver.settings.Progress = watch.callback()
+	if s.noise.penalized() {
+		return continuation.SolvePenalized(ctx, s.model.Problem, s.noise.value, &s.solver.settings)
+	}
+	return continuation.Solve(ctx, s.model.Problem, &s.solver.settings)
+}
+
+// finish writes the outputs and the report. An infeasible problem has no x to write.
+func (s *solveCommand) finish(res *continuation.Result, spent effort, history []continuation.Progress) error {
+	m, solved := s.model, res.Status != continuation.Infeasible
+	figure := plot.Solution{Sigma: m.Problem.Sigma, History: history}
+	intercepts, err := m.Intercepts(res.X, s.job.ranks())
+	if s.plot != "" && solved {
+		err = errors.Join(err, addFit(&figure, m, res.X, s.job.ranks()))
+	}
+	x := s.job.gather(res.X)
+	if err != nil || !s.job.leads() {
+		return failure(err)
+	}
+
+	r := report{outcome: newOutcome(res, m.Problem.Sigma, intercepts), Lambda: absent, effort: spent, Largest: []entry{}}
+	r.Nonzeros = m.Nonzeros(x)
+	if s.noise.penalized() {
+		r.Sigma, r.Lambda = absent, number(s.noise.value)
+	}
+	var unwritten error // the report is still of use
+	if solved {
+		var sizes []float64
+		sizes, r.measure = m.Magnitudes(x)
+		r.Largest = largest(sizes, m.Names, listed)
+		unwritten = s.write(x, figure)
+	}
+	warn(s.cmd.ErrOrStderr(), r.Warnings)
+	if s.json {
+		err = writeJSON(s.cmd.OutOrStdout(), r)
+	} else {
+		err = r.writeText(s.cmd.OutOrStdout())
+	}
+	if err = errors.Join(unwritten, err); err != nil {
+		return failure(err)
+	}
+	return r.err()
+}
+
+// write tries every output, so that one that fails does not cost the others.
+func (s *solveCommand) write(x []float64, figure plot.Solution) error {
+	var errs []error
+	signal := s.model.Signal(x)
+	if s.output != "" {
+		errs = append(errs, file.Write(s.output, s.model.Matrix(signal)))
+	}
+	if s.coefficients != "" {
+		errs = append(errs, file.Write(s.coefficients, s.model.Matrix(x)))
+	}
+	if s.plot != "" {
+		addAnswer(&figure, s.model, x, signal)
+		errs = append(errs, writePlot(s.plot, figure))
+	}
+	return errors.Join(errs...)
+}
