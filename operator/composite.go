@@ -1,0 +1,137 @@
+package operator
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sparsesolve/sparsesolve/internal/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/spare"
+)
+
+// maxSide is the most rows or columns of a matrix-free operator: 8 TB a vector.
+const maxSide = min(1<<40, math.MaxInt/2)
+
+// extent is the size of a matrix-free operator.
+type extent struct{ rows, cols int }
+
+func (e extent) Dims() (rows, cols int) { return e.rows, e.cols }
+
+func (e extent) Traits() fastpath.Traits { return fastpath.Traits{Verified: true} }
+
+func (e extent) String() string { return fmt.Sprintf("%d × %d", e.rows, e.cols) }
+
+// mustFit panics unless the operator takes x to y.
+func (e extent) mustFit(x, y []float64) {
+	if len(x) != e.cols || len(y) != e.rows {
+		panic(fmt.Sprintf("operator: vectors of lengths %d and %d do not fit a %v operator", len(y), len(x), e))
+	}
+}
+
+func extentOf(a LinearOperator) extent {
+	rows, cols := a.Dims()
+	return extent{rows, cols}
+}
+
+// composite is what the operators that are made of others have in common.
+type composite struct {
+	extent
+	parts []LinearOperator
+	// A product borrows one slice of workLen entries from work, which the
+	// operator shares with its subsets.
+	workLen int
+	work    *spare.Slices[float64]
+}
+
+func newComposite(e extent, workLen int, parts ...LinearOperator) composite {
+	return composite{e, parts, workLen, new(spare.Slices[float64])}
+}
+
+func (c *composite) Err() error {
+	for _, part := range c.parts {
+		if err := fastpath.Err(part); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *composite) Traits() fastpath.Traits {
+	all := fastpath.Traits{Verified: true, Scratch: 8 * int64(c.workLen)}
+	for _, part := range c.parts {
+		t := fastpath.TraitsOf(part)
+		all.Verified = all.Verified && t.Verified
+		all.Entries += t.Entries
+		all.Scratch += t.Scratch
+	}
+	return all
+}
+
+// checkOperands refuses an empty list, a nil operator and an impossible size.
+func checkOperands(what string, operands []LinearOperator) error {
+	if len(operands) == 0 {
+		return fmt.Errorf("%s needs at least one operator", what)
+	}
+	for i, a := range operands {
+		if a == nil {
+			return fmt.Errorf("operator %d of %s is nil", i+1, what)
+		}
+		if e := extentOf(a); min(e.rows, e.cols) < 0 || max(e.rows, e.cols) > maxSide {
+			return fmt.Errorf("operator %d of %s cannot be %v", i+1, what, e)
+		}
+	}
+	return nil
+}
+
+// act is a.Apply, or with adjoint a.ApplyTranspose.
+func act(a LinearOperator, adjoint bool, dst, src []float64) {
+	if adjoint {
+		a.ApplyTranspose(dst, src)
+	} else {
+		a.Apply(dst, src)
+	}
+}
+
+// sides returns the lengths of dst and src in act.
+func sides(a LinearOperator, adjoint bool) (out, in int) {
+	rows, cols := a.Dims()
+	if adjoint {
+		return cols, rows
+	}
+	return rows, cols
+}
+
+func normsOf(a LinearOperator, dst []float64) bool {
+	if isOrthogonal(a) {
+		fillWith(dst, 1)
+		return true
+	}
+	n, ok := a.(ColumnNormer)
+	return ok && n.ColumnNorms(dst)
+}
+
+// isOrthogonal reports whether a is known to be square with AᵀA = I.
+func isOrthogonal(a LinearOperator) bool {
+	o, ok := a.(interface{ orthogonal() bool })
+	return ok && o.orthogonal()
+}
+
+func allOrthogonal(parts []LinearOperator) bool {
+	for _, a := range parts {
+		if !isOrthogonal(a) {
+			return false
+		}
+	}
+	return true
+}
+
+// orthonormal is embedded by the orthogonal transforms.
+type orthonormal struct{ extent }
+
+func newOrthonormal(n int) orthonormal { return orthonormal{extent{n, n}} }
+
+func (orthonormal) orthogonal() bool { return true }
+
+func (orthonormal) ColumnNorms(dst []float64) bool {
+	fillWith(dst, 1)
+	return true
+}

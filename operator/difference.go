@@ -1,0 +1,60 @@
+package operator
+
+import (
+	"errors"
+	"math"
+
+	"github.com/sparsesolve/sparsesolve/parallel"
+)
+
+// Difference returns the differences between neighbours. For a length n they are
+// the n − 1 values x[i+1] − x[i]. For a row-major h × w image they are the
+// (h−1) × w differences down the columns, then the h × (w−1) along the rows.
+func Difference(shape ...int) (LinearOperator, error) {
+	image, err := imageShape("a difference operator", shape...)
+	n := image.size()
+	switch {
+	case err != nil:
+		return nil, err
+	case n == 1:
+		return nil, errors.New("a difference operator needs at least 2 entries")
+	case image.rows == 1 || image.cols == 1:
+		return differenceMap{extent{n - 1, n}}, nil
+	}
+	along := newKronecker(Identity(image.rows), differenceMap{extent{image.cols - 1, image.cols}})
+	return VStack(differenceMap{extent{n - image.cols, n}}, along)
+}
+
+// differenceMap gives x[i+lag] − x[i], where lag = cols − rows ≤ rows.
+type differenceMap struct{ extent }
+
+func (d differenceMap) Apply(dst, x []float64) {
+	d.mustFit(x, dst)
+	subtractLagged(dst, x, d.cols-d.rows, 1)
+}
+
+func (d differenceMap) ApplyTranspose(dst, y []float64) {
+	d.mustFit(dst, y)
+	lag := d.cols - d.rows
+	for i, v := range y[:lag] {
+		dst[i] = -v
+	}
+	subtractLagged(dst[lag:d.rows], y, lag, -1)
+	copy(dst[d.rows:], y[d.rows-lag:])
+}
+
+// subtractLagged sets dst[i] to sign·(src[i+lag] − src[i]).
+func subtractLagged(dst, src []float64, lag int, sign float64) {
+	parallel.For(len(dst), entryGrain, operands{dst: dst, src: src[:len(dst)+lag], c: sign}, func(o operands, lo, hi int) {
+		dst, ahead := o.dst[lo:hi], o.src[len(o.src)-len(o.dst):][lo:hi]
+		for i, v := range o.src[lo:hi] {
+			dst[i] = o.c * (ahead[i] - v)
+		}
+	})
+}
+
+func (d differenceMap) ColumnNorms(dst []float64) bool {
+	fillWith(dst, 1)
+	fillWith(dst[d.cols-d.rows:d.rows], math.Sqrt2)
+	return true
+}

@@ -1,0 +1,207 @@
+package operator
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sparsesolve/sparsesolve/internal/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/spare"
+	"github.com/sparsesolve/sparsesolve/parallel"
+)
+
+// Haar returns the Haar wavelet transform, which is [Daubechies] with one moment.
+func Haar(shape ...int) (LinearOperator, error) { return Daubechies(1, shape...) }
+
+// Daubechies returns the orthonormal periodic wavelet transform with 1 to 10
+// vanishing moments (4 is PyWavelets' db4, with 8 taps), of a signal of any
+// length or a row-major image of any height and width.
+//
+// A level replaces a length by its smooth half followed by its details, along
+// each side longer than 1; an odd length's last entry stays as it is. Levels
+// repeat on the smooth part until one entry is left. The transpose is the inverse.
+func Daubechies(moments int, shape ...int) (LinearOperator, error) {
+	if moments < 1 || moments > maxMoments {
+		return nil, fmt.Errorf("a Daubechies wavelet has 1 to %d vanishing moments, not %d", maxMoments, moments)
+	}
+	image, err := imageShape("a wavelet transform", shape...)
+	if err != nil {
+		return nil, err
+	}
+	if image.cols == 1 {
+		image = extent{1, image.rows}
+	}
+	w := &waveletMap{orthonormal: newOrthonormal(image.size()), stride: image.cols, low: daubechiesFilter(moments)}
+	w.high = slices.Clone(w.low)
+	slices.Reverse(w.high)
+	for t := 1; t < len(w.high); t += 2 {
+		w.high[t] = -w.high[t]
+	}
+	for ; image.size() > 1; image = (extent{max(image.rows/2, 1), max(image.cols/2, 1)}) {
+		w.levels = append(w.levels, image)
+	}
+	return w, nil
+}
+
+// Along a side of even length n, with filters of 2p taps, smooth entry i is
+// Σ low[t]·x[(2i + t − p + 1) mod n], and detail i is the same with high.
+type waveletMap struct {
+	orthonormal
+	low, high []float64
+	stride    int
+	levels    []extent // the top left corner that each level works on
+	work      spare.Slices[float64]
+}
+
+func (w *waveletMap) Traits() fastpath.Traits {
+	return fastpath.Traits{Verified: true, Scratch: 8 * int64(w.rows)}
+}
+
+func (w *waveletMap) Apply(dst, x []float64) {
+	w.mustFit(x, dst)
+	work := w.work.Get(w.rows)
+	defer w.work.Put(work)
+	dst[0] = x[0] // all there is to do without levels
+	for _, corner := range w.levels {
+		waveletLevel{w, corner, work, x, false}.alongRows()
+		waveletLevel{w, corner, dst, work, false}.downColumns()
+		x = dst
+	}
+}
+
+func (w *waveletMap) ApplyTranspose(dst, y []float64) {
+	w.mustFit(dst, y)
+	work := w.work.Get(w.rows)
+	defer w.work.Put(work)
+	copyInto(dst, y)
+	for _, corner := range slices.Backward(w.levels) {
+		waveletLevel{w, corner, work, dst, true}.downColumns()
+		waveletLevel{w, corner, dst, work, true}.alongRows()
+	}
+}
+
+// A waveletLevel is one level's work in one direction, from src to dst.
+type waveletLevel struct {
+	*waveletMap
+	corner   extent
+	dst, src []float64
+	inverse  bool
+}
+
+// waveletRun is the number of pairs of entries that are filtered together.
+const waveletRun = 256
+
+func (l waveletLevel) line(v []float64, i int) []float64 { return v[i*l.stride:][:l.corner.cols] }
+
+// runs is the number of runs that cover a row.
+func (l waveletLevel) runs() int { return (l.corner.cols-1)/(2*waveletRun) + 1 }
+
+// grain is the number of runs in a block.
+func (l waveletLevel) grain() int { return entryGrain / 4 / min(l.corner.cols, 2*waveletRun) }
+
+// modulo returns i mod n in [0, n).
+func modulo(i, n int) int {
+	if i < 0 || i >= n {
+		i = (i%n + n) % n
+	}
+	return i
+}
+
+// downColumns filters whole runs of rows, each pair of rows from 2p others.
+func (l waveletLevel) downColumns() {
+	parallel.For((l.corner.rows+1)/2*l.runs(), l.grain(), l, func(l waveletLevel, lo, hi int) {
+		half, shift := l.corner.rows/2, len(l.low)/2-1
+		for item := lo; item < hi; item++ {
+			i, first := item/l.runs(), item%l.runs()*2*waveletRun
+			run := func(v []float64, i int) []float64 { return l.line(v, i)[first:min(first+2*waveletRun, l.corner.cols)] }
+			if i == half {
+				copy(run(l.dst, 2*half), run(l.src, 2*half))
+				continue
+			}
+			if l.inverse {
+				for parity := range 2 {
+					out := run(l.dst, modulo(2*i+parity-shift, 2*half))
+					clear(out)
+					for t := parity; t < len(l.low); t += 2 {
+						from := modulo(i-t/2, half)
+						kernel.Axpy(l.low[t], run(l.src, from), out)
+						kernel.Axpy(l.high[t], run(l.src, half+from), out)
+					}
+				}
+				continue
+			}
+			smooth, detail := run(l.dst, i), run(l.dst, half+i)
+			clear(smooth)
+			clear(detail)
+			for t := range l.low {
+				in := run(l.src, modulo(2*i+t-shift, 2*half))
+				kernel.Axpy(l.low[t], in, smooth)
+				kernel.Axpy(l.high[t], in, detail)
+			}
+		}
+	})
+}
+
+// phases holds a run's entries at even and odd places apart, so that each tap
+// of a filter acts on consecutive numbers.
+type phases [2][waveletRun + maxMoments]float64
+
+func (l waveletLevel) alongRows() {
+	parallel.For(l.corner.rows*l.runs(), l.grain(), l, func(l waveletLevel, lo, hi int) {
+		var split, wrapped phases
+		half := l.corner.cols / 2
+		for item := lo; item < hi; item++ {
+			i, first := item/l.runs(), item%l.runs()*waveletRun
+			dst, src, count := l.line(l.dst, i), l.line(l.src, i), min(waveletRun, half-first)
+			if first == 0 {
+				copy(dst[2*half:], src[2*half:])
+			}
+			switch {
+			case count == 0:
+			case l.inverse:
+				l.synthesize(dst[:2*half], src, first, count, &split, &wrapped)
+			default:
+				l.analyze(dst, src[:2*half], first, count, &split)
+			}
+		}
+	})
+}
+
+// analyze finds count smooth entries and details of x, from number first on.
+func (w *waveletMap) analyze(dst, x []float64, first, count int, split *phases) {
+	shift := len(w.low)/2 - 1
+	for u := range count + shift {
+		at := 2*(first+u) - shift
+		split[0][u], split[1][u] = x[modulo(at, len(x))], x[modulo(at+1, len(x))]
+	}
+	smooth, detail := dst[first:][:count], dst[len(x)/2+first:][:count]
+	clear(smooth)
+	clear(detail)
+	for t := range w.low {
+		in := split[t%2][t/2:][:count]
+		kernel.Axpy(w.low[t], in, smooth)
+		kernel.Axpy(w.high[t], in, detail)
+	}
+}
+
+// synthesize finds count pairs of entries of x, from number first on.
+func (w *waveletMap) synthesize(x, src []float64, first, count int, split, wrapped *phases) {
+	half, shift := len(x)/2, len(w.low)/2-1
+	smooth, detail := wrapped[0][:], wrapped[1][:]
+	for u := range shift {
+		at := modulo(first+u-shift, half)
+		smooth[u], detail[u] = src[at], src[half+at]
+	}
+	copy(smooth[shift:], src[first:][:count])
+	copy(detail[shift:], src[half+first:][:count])
+	clear(split[0][:count])
+	clear(split[1][:count])
+	for t := range w.low {
+		kernel.Axpy(w.low[t], smooth[shift-t/2:][:count], split[t%2][:])
+		kernel.Axpy(w.high[t], detail[shift-t/2:][:count], split[t%2][:])
+	}
+	for u := range count {
+		at := 2*(first+u) - shift
+		x[modulo(at, len(x))], x[modulo(at+1, len(x))] = split[0][u], split[1][u]
+	}
+}
