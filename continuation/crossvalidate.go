@@ -44,10 +44,7 @@ func CrossValidate(ctx context.Context, p Problem, sigmas []float64, folds Folds
 	if err := folds.check(p); err != nil {
 		return nil, err
 	}
-	v := validator{Folds: folds}
-	if s != nil {
-		v.settings = *s
-	}
+	v := validator{Folds: folds, settings: s.filled()}
 	v.progress.report = v.settings.Progress
 
 	path, err := v.fit(ctx, p, sigmas, 0)
@@ -98,18 +95,18 @@ func CrossValidate(ctx context.Context, p Problem, sigmas []float64, folds Folds
 
 func (f Folds) check(p Problem) error {
 	if p.A == nil {
-		return fmt.Errorf("%w: the problem has no A", ErrInput)
+		return badInput("the problem has no A")
 	}
 	rows, _ := p.A.Dims()
 	if len(p.RHS) != rows {
-		return fmt.Errorf("%w: b has %d entries, but A has %d rows", ErrInput, len(p.RHS), rows)
+		return badInput("b has %d entries, but A has %d rows", len(p.RHS), rows)
 	}
 	if f.K < 2 || f.K > rows {
-		return fmt.Errorf("%w: the number of folds must be from 2 to the %d rows of A, but is %d", ErrInput, rows, f.K)
+		return badInput("the number of folds must be from 2 to the %d rows of A, but is %d", rows, f.K)
 	}
 	for i, b := range p.RHS { // centring would spread the fault to every entry
-		if math.IsNaN(b) || math.IsInf(b, 0) {
-			return fmt.Errorf("%w: b[%d] is %g", ErrInput, i, b)
+		if !finite(b) {
+			return badInput("entry %d of b is %g", i, b)
 		}
 	}
 	return nil

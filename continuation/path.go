@@ -2,7 +2,6 @@ package continuation
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -33,16 +32,13 @@ const (
 // The settings apply to each solve, but Progress.Done covers the whole sweep and
 // there can be no Checkpoint.
 func Path(ctx context.Context, p Problem, sigmas []float64, s *Settings) ([]PathPoint, error) {
-	var each Settings
-	if s != nil {
-		each = *s
-	}
+	each := s.filled()
 	if each.Checkpoint != "" {
-		return nil, fmt.Errorf("%w: a checkpoint belongs to one sigma, so a path cannot have one", ErrInput)
+		return nil, badInput("a checkpoint belongs to one sigma, so a path cannot have one")
 	}
 	for _, sigma := range sigmas {
-		if !(sigma >= 0) || math.IsInf(sigma, 1) {
-			return nil, fmt.Errorf("%w: each sigma of a path must be finite and not negative, but one is %g", ErrInput, sigma)
+		if !finite(sigma) || sigma < 0 {
+			return nil, badInput("each sigma of a path must be finite and not negative, but one is %g", sigma)
 		}
 	}
 	mayAdapt := len(sigmas) == 0
@@ -64,9 +60,11 @@ func Path(ctx context.Context, p Problem, sigmas []float64, s *Settings) ([]Path
 		}
 		each.SkipAdjointTest = true
 		if mayAdapt && res.Status == Infeasible && res.LeastSigma > p.Sigma {
-			above := math.Hypot(res.LeastSigma, sweepTop*res.LeastSigma)
+			above := floats.Norm(p.RHS, 2)
 			if k > 0 {
 				above = sigmas[k-1]
+			} else if above <= res.LeastSigma { // the constraints exclude x = 0
+				above = 2 * res.LeastSigma
 			}
 			closeIn(sigmas[k:], above, res.LeastSigma)
 			mayAdapt = false
@@ -85,7 +83,7 @@ func endedByContext(res *Result) bool { return res.Status == Interrupted || res.
 
 func defaultSweep(b []float64) []float64 {
 	norm := floats.Norm(b, 2)
-	if !(norm > 0) || math.IsInf(norm, 1) {
+	if !finite(norm) || norm == 0 {
 		return []float64{0} // there is nothing to sweep, or Solve will name the bad entry
 	}
 	return floats.LogSpan(make([]float64, sweepPoints), sweepTop*norm, sweepBottom*norm)
