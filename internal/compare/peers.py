@@ -1,0 +1,157 @@
+"""Times one peer on one problem, for `sparsesolve compare`.
+
+    peers.py PEER              prints why the peer cannot be imported, or nothing
+    peers.py PEER FOLDER       prints the peer's figures as JSON
+
+FOLDER has task.json, b.npy, planted.npy, and one of A.npy, A.npz and keep.npy.
+"""
+from __future__ import annotations
+
+import importlib
+import json
+import logging
+import sys
+import time
+import warnings
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Callable
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Vector = NDArray["np.float64"]
+    Product = Callable[[Vector], Vector]
+
+try:
+    import numpy as np
+    import scipy.fft
+    import scipy.sparse
+    import scipy.sparse.linalg
+except ImportError as absent:
+    print(absent)
+    sys.exit()
+
+
+@dataclass
+class Task:
+    sigma: float
+    weight: float  # of the penalty beside ‖Ax − b‖²/2m
+    runs: int
+    patience: float  # seconds after which no run is begun
+
+
+@dataclass
+class Timing:
+    seconds: float = 0.0
+    products: int = 0
+    product_seconds: float = 0.0
+    error: float = 0.0
+
+
+def products(folder: Path, cols: int) -> tuple[Product, Product]:
+    """Returns x -> Ax and y -> Aᵀy."""
+    if (folder / "keep.npy").exists():
+        keep = np.load(folder / "keep.npy").astype(np.intp)
+
+        def scatter_and_invert(y: Vector) -> Vector:
+            spectrum = np.zeros(cols)
+            spectrum[keep] = y
+            return scipy.fft.idct(spectrum, norm="ortho")
+
+        return lambda x: scipy.fft.dct(x, norm="ortho")[keep], scatter_and_invert
+    if (folder / "A.npz").exists():
+        a = scipy.sparse.load_npz(folder / "A.npz")
+    else:
+        a = np.load(folder / "A.npy")
+    return a.dot, a.T.dot
+
+
+# Each of these does what needs no timing, and returns the solve.
+
+
+def spgl1(folder: Path, task: Task, b: Vector, cols: int) -> Callable[[Timing], Vector]:
+    import spgl1 as package
+
+    forward, transposed = products(folder, cols)
+
+    def solve(timing: Timing) -> Vector:
+        def counted(product: Product) -> Product:
+            def call(v: Vector) -> Vector:
+                start = time.perf_counter()
+                result = product(v)
+                timing.product_seconds += time.perf_counter() - start
+                timing.products += 1
+                return result
+
+            return call
+
+        a = scipy.sparse.linalg.LinearOperator((len(b), cols), counted(forward), counted(transposed), dtype=float)
+        return package.spgl1(a, b, sigma=task.sigma)[0]
+
+    return solve
+
+
+def skglm(folder: Path, task: Task, b: Vector, cols: int) -> Callable[[Timing], Vector]:
+    from skglm import datafits, penalties, solvers
+
+    a = np.asfortranarray(np.load(folder / "A.npy"))
+    descent = solvers.AndersonCD(ws_strategy="fixpoint", fit_intercept=False)
+
+    def solve(_: Timing) -> Vector:
+        return descent.solve(a, b, datafits.Quadratic(), penalties.L0_5(task.weight))[0]
+
+    solve(Timing())  # compiles it
+    return solve
+
+
+def sklearn(folder: Path, task: Task, b: Vector, cols: int) -> Callable[[Timing], Vector]:
+    from sklearn import linear_model
+
+    a = np.asfortranarray(np.load(folder / "A.npy"))
+    norms = np.linalg.norm(a, axis=0)
+    a /= norms
+    return lambda _: linear_model.orthogonal_mp(a, b, tol=task.sigma**2, precompute=False) / norms
+
+
+PEERS = {"spgl1": spgl1, "skglm": skglm, "sklearn": sklearn}
+
+
+def load(peer: str) -> None:
+    if peer == "skglm":
+        # Its estimators import a name that scikit-learn lacks before 1.6. Its solvers never use it.
+        validation = importlib.import_module("sklearn.utils.validation")
+        if not hasattr(validation, "validate_data"):
+            setattr(validation, "validate_data", None)
+    importlib.import_module(peer)
+
+
+def fastest(peer: str, folder: Path) -> Timing:
+    task = Task(**json.loads((folder / "task.json").read_text()))
+    planted = np.load(folder / "planted.npy")
+    solve = PEERS[peer](folder, task, np.load(folder / "b.npy"), len(planted))
+    timings: list[Timing] = []
+    while len(timings) < task.runs and sum(t.seconds for t in timings) < task.patience:
+        timing = Timing()
+        start = time.perf_counter()
+        x = solve(timing)
+        timing.seconds = time.perf_counter() - start
+        timing.error = float(np.linalg.norm(x - planted))
+        timings.append(timing)
+    return min(timings, key=lambda t: t.seconds)
+
+
+def main(peer: str, folder: str | None = None) -> None:
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore")
+    try:
+        load(peer)
+    except ImportError as absent:
+        print(absent)
+        return
+    if folder is not None:
+        print(json.dumps(asdict(fastest(peer, Path(folder)))))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
