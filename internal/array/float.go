@@ -45,3 +45,25 @@ func (a Array) IsExtended() bool {
 	}
 	return a.Swapped == BigEndian && (nonzero || !padded)
 }
+
+// Finite reports whether an array of this machine's float32 or float64, or the
+// zero value, is free of NaN and infinities.
+func (a Array) Finite() bool {
+	// Their exponent is all ones, so that adding one to it carries into the sign.
+	exponent, one, sign := uint64(0x7ff<<52), uint64(1<<52), uint64(1<<63)
+	if a.Size == 4 {
+		const both = 1<<32 | 1
+		exponent, one, sign = both*(0xff<<23), both*(1<<23), both*(1<<31)
+	}
+	var carries uint64
+	b, word := a.Data, binary.NativeEndian
+	for ; len(b) >= 32; b = b[32:] {
+		carries |= (word.Uint64(b)&exponent + one) | (word.Uint64(b[8:])&exponent + one) |
+			(word.Uint64(b[16:])&exponent + one) | (word.Uint64(b[24:])&exponent + one)
+	}
+	var tail [32]byte
+	for k := range (copy(tail[:], b) + 7) / 8 {
+		carries |= word.Uint64(tail[8*k:])&exponent + one
+	}
+	return carries&sign == 0
+}

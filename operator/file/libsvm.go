@@ -1,0 +1,152 @@
+package file
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/sparsesolve/sparsesolve/internal/arena"
+	"github.com/sparsesolve/sparsesolve/internal/input"
+	"github.com/sparsesolve/sparsesolve/internal/text"
+	"github.com/sparsesolve/sparsesolve/operator"
+)
+
+// A LIBSVM line is a label and then pairs INDEX:VALUE. SVMlight adds comments
+// after # and a query, qid:N, before the pairs.
+
+// splitLIBSVM returns a line's label, which is empty if it has no data, and pairs.
+func splitLIBSVM(line []byte) (label, pairs []byte) {
+	line, _, _ = bytes.Cut(line, []byte{'#'})
+	label, pairs = text.Word(line)
+	if word, rest := text.Word(pairs); bytes.HasPrefix(word, []byte("qid:")) {
+		pairs = rest
+	}
+	return label, pairs
+}
+
+func parsePair(word []byte) (index int64, value float64, ok bool) {
+	before, after, _ := bytes.Cut(word, []byte{':'})
+	index, okIndex := text.Count(before)
+	value, okValue := text.Float(after)
+	return index, value, okIndex && okValue
+}
+
+// looksLikeLIBSVM judges by the first line that has more than a label.
+func looksLikeLIBSVM(data []byte) bool {
+	lines := text.Lines{Rest: data[:min(len(data), 64<<10)]}
+	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
+		label, pairs := splitLIBSVM(line)
+		if word, _ := text.Word(pairs); len(word) > 0 {
+			_, isLabel := text.Float(label)
+			_, _, isPair := parsePair(word)
+			return isLabel && isPair
+		}
+	}
+	return false
+}
+
+func readLIBSVM(s *source) (*Matrix, error) {
+	body := text.Survey(text.Lines{Rest: s.data}, func(line []byte) text.Tally {
+		label, pairs := splitLIBSVM(line)
+		return text.Tally{Records: min(len(label), 1), Items: bytes.Count(pairs, []byte{':'})}
+	})
+	rows, entries := body.Total.Records, body.Total.Items
+	if rows == 0 {
+		return nil, input.Errorf("the file is empty")
+	}
+	if err := input.CheckSize(int64(rows), 1); err != nil {
+		return nil, err
+	}
+	t, values, _, err := newTriplets(rows, 0, entries, false, s.store)
+	if err != nil {
+		return nil, err
+	}
+	labels := make([]float64, rows)
+	err = body.Parse(func(lines text.Lines, at text.Tally) error {
+		for line, ok := lines.Next(); ok; line, ok = lines.Next() {
+			if err := parseSample(line, &at, labels, t, values); err != nil {
+				return input.Linef(lines.Number, "%w", err)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if entries == 0 {
+		return nil, input.Errorf("the file has labels but no INDEX:VALUE pairs; if it is a vector, use --format table")
+	}
+	if slices.Min(t.j) > 0 { // scikit-learn counts from 0, and shows it only by using 0
+		for n := range t.j {
+			t.j[n]--
+		}
+	}
+	t.cols = int(slices.Max(t.j)) + 1
+	if err := input.CheckSparseSize(int64(rows), int64(t.cols), int64(entries+rows)); err != nil {
+		return nil, err
+	}
+	m := &Matrix{target: labels}
+	m.storage, err = t.assemble(operator.ColMajor, s.store)
+	return m, err
+}
+
+// parseSample stores one line at the row and the entry that at counts, and moves it on.
+func parseSample(line []byte, at *text.Tally, labels []float64, t *triplets, values []float64) error {
+	label, pairs := splitLIBSVM(line)
+	if len(label) == 0 {
+		return nil
+	}
+	var ok bool
+	if labels[at.Records], ok = text.Float(label); !ok {
+		return fmt.Errorf("the label %s is not a number", input.Quote(label))
+	}
+	for word, rest := text.Word(pairs); len(word) > 0; word, rest = text.Word(rest) {
+		j, v, ok := parsePair(word)
+		if !ok {
+			return fmt.Errorf("%s is not a pair INDEX:VALUE", input.Quote(word))
+		}
+		if j >= math.MaxInt32 {
+			return fmt.Errorf("the index %d is past the limit of %d columns", j, input.MaxSide)
+		}
+		t.i[at.Items], t.j[at.Items], values[at.Items] = int32(at.Records), int32(j), v
+		at.Items++
+	}
+	at.Records++
+	return nil
+}
+
+// writeLIBSVM takes the labels from m's target, and writes 0 if it has none.
+func writeLIBSVM(w io.Writer, m *Matrix, scratch *arena.Arena) error {
+	if m.IsComplex() {
+		return input.Errorf("LIBSVM's format has no complex numbers")
+	}
+	s, err := m.compressed(operator.RowMajor, scratch)
+	if err != nil {
+		return err
+	}
+	rowGrain := max(textGrain/(s.entries()/max(s.rows, 1)+1), 1)
+	return text.Write(w, s.rows, rowGrain, func(buf []byte, lo, hi int) []byte {
+		pair := func(column int, v float64) {
+			buf = text.AppendFloat(append(strconv.AppendInt(append(buf, ' '), int64(column), 10), ':'), v)
+		}
+		for i := lo; i < hi; i++ {
+			label, last := 0.0, 0
+			if m.target != nil {
+				label = m.target[i]
+			}
+			buf = text.AppendFloat(buf, label)
+			for n := int(s.ptr.Int(i)); n < int(s.ptr.Int(i+1)); n++ {
+				last = int(s.index.Int(n)) + 1
+				pair(last, s.re.Float(n))
+			}
+			if i == 0 && last < s.cols { // only the greatest index tells the width
+				pair(s.cols, 0)
+			}
+			buf = append(buf, '\n')
+		}
+		return buf
+	})
+}

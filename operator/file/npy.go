@@ -1,0 +1,67 @@
+package file
+
+import (
+	"io"
+	"slices"
+
+	"github.com/sparsesolve/sparsesolve/internal/arena"
+	"github.com/sparsesolve/sparsesolve/internal/input"
+	"github.com/sparsesolve/sparsesolve/internal/npy"
+	"github.com/sparsesolve/sparsesolve/operator"
+)
+
+func readNPY(s *source) (*Matrix, error) {
+	a, err := npy.Parse(s.data)
+	if err != nil {
+		return nil, err
+	}
+	return fromNumPy(a, s.store)
+}
+
+func fromNumPy(a npy.Array, store *arena.Arena) (*Matrix, error) {
+	if !a.IsNumeric() {
+		return nil, input.Errorf("the array holds text, not numbers")
+	}
+	rows, cols, err := matrixShape(a.Shape)
+	if err != nil {
+		return nil, err
+	}
+	layout := operator.RowMajor
+	if a.Fortran {
+		layout = operator.ColMajor
+	}
+	re, im, err := floats(a.Array, store)
+	return &Matrix{storage: dense(rows, cols, layout, re, im), flat: len(a.Shape) < 2}, err
+}
+
+// matrixShape takes an array's shape for a matrix's, leaving out spare sides of 1.
+func matrixShape(shape []int64) (rows, cols int, err error) {
+	sides := slices.Clone(shape)
+	if len(sides) > 2 {
+		sides = slices.DeleteFunc(sides, func(n int64) bool { return n == 1 })
+	}
+	if len(sides) > 2 {
+		return 0, 0, input.Errorf("the array has %d dimensions, %v; reshape it to a matrix", len(shape), shape[:min(len(shape), 8)])
+	}
+	sides = append(sides, 1, 1)
+	return int(sides[0]), int(sides[1]), input.CheckSize(sides[0], sides[1])
+}
+
+// toNumPy returns m as a dense array, in the order in which it is stored.
+func toNumPy(m *Matrix, scratch *arena.Arena) (a npy.Array, err error) {
+	a.Shape = []int64{int64(m.rows), int64(m.cols)}
+	if m.flat {
+		a.Shape = a.Shape[:1]
+	}
+	a.Fortran = m.layout == operator.ColMajor && min(m.rows, m.cols) > 1
+	a.Array, err = m.packed(m.layout, scratch)
+	return a, err
+}
+
+func writeNPY(w io.Writer, m *Matrix, scratch *arena.Arena) error {
+	a, err := toNumPy(m, scratch)
+	if err != nil {
+		return err
+	}
+	return npy.Write(w, a)
+}

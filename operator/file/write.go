@@ -1,0 +1,79 @@
+package file
+
+import (
+	"errors"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/sparsesolve/sparsesolve/internal/arena"
+	"github.com/sparsesolve/sparsesolve/internal/atomicfile"
+	"github.com/sparsesolve/sparsesolve/internal/input"
+)
+
+// A writer puts a matrix in one format. It may make temporary arrays in scratch.
+type writer func(w io.Writer, m *Matrix, scratch *arena.Arena) error
+
+var writers = map[string]writer{
+	".npy": writeNPY, ".npz": writeNPZ, ".mtx": writeMTX, ".mat": writeMAT, ".svm": writeLIBSVM, ".libsvm": writeLIBSVM,
+	".csv": tableWriter(','), ".tsv": tableWriter('\t'), ".txt": tableWriter(' '), ".dat": tableWriter(' '), ".png": writePNG,
+}
+
+// Write writes m at full precision, whole or not at all, in the format of the
+// path's extension: .npy, .npz, .mtx, .mat, .csv, .tsv, .txt, .svm or .png (grey,
+// clipped to the scale 0 to 1), perhaps followed by .gz or .zst. A device or a
+// pipe without an extension, such as /dev/stdout, gets plain text.
+func Write(path string, m *Matrix) error {
+	write, compression, err := writerFor(path)
+	if err != nil {
+		return err
+	}
+	return pathError(atomicfile.Write(path, func(w io.Writer) error {
+		err := m.use(func(scratch *arena.Arena) error {
+			return compress(w, compression, func(w io.Writer) error { return write(w, m, scratch) })
+		})
+		if errors.Is(err, arena.ErrShrunk) || errors.Is(err, syscall.EFAULT) {
+			return m.blame(arena.ErrShrunk)
+		}
+		return err
+	}))
+}
+
+// CheckWritable reports whether [Write] knows the path's extension and could
+// create the file. It leaves nothing behind.
+func CheckWritable(path string) error {
+	if _, _, err := writerFor(path); err != nil {
+		return err
+	}
+	return pathError(atomicfile.Check(path))
+}
+
+func writerFor(path string) (write writer, compression string, err error) {
+	extension, compression := extensions(path)
+	if extension == "" && atomicfile.IsStream(path) {
+		extension = ".txt"
+	}
+	if writers[extension] == nil || compression == ".bz2" {
+		return nil, "", input.Errorf("cannot write %s: the name must end in one of %s, and then perhaps .gz or .zst",
+			path, strings.Join(slices.Sorted(maps.Keys(writers)), " "))
+	}
+	return writers[extension], compression, nil
+}
+
+// pathError marks an error that lies with the path as the user's to mend.
+func pathError(err error) error {
+	if errors.Is(err, atomicfile.ErrPath) {
+		return input.Errorf("%w", err)
+	}
+	return err
+}
+
+// variableName is what m is called in a format that needs a name.
+func (m *Matrix) variableName() string {
+	if m.cols == 1 {
+		return "x"
+	}
+	return "A"
+}
