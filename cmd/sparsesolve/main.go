@@ -65,6 +65,7 @@ Exit codes: 0 converged, 1 failure outside the input, 2 bad usage or input,
 	// One line for each subcommand.
 	root.AddCommand(newReproduceCommand())
 	root.AddCommand(newCompareCommand())
+	root.AddCommand(newConvertCommand(), newInfoCommand())
 	root.AddCommand(newSolveCommand(), newPathCommand(), newDemoCommand(), newGenerateCommand())
 	return root
 }

@@ -134,12 +134,13 @@ func detect(lines text.Lines, o Options) (*layout, error) {
 func (f *finder) survey() {
 	later := f.records[len(f.records)/2:]
 	widths := map[int]int{}
+	for _, r := range f.records {
+		widths[r.width]++
+	}
+	votes := -1
 	for _, r := range later {
-		if values, _ := r.census(); values > 0 {
-			widths[r.width]++
-		}
-		if f.typical.width == 0 || widths[r.width] > widths[f.typical.width] {
-			f.typical = r
+		if values, _ := r.census(); min(values, 1)*widths[r.width] > votes {
+			f.typical, votes = r, min(values, 1)*widths[r.width]
 		}
 	}
 	f.margin = len(f.typical.first) - 1
