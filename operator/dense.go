@@ -51,12 +51,11 @@ type denseLines[T kernel.Float] struct {
 }
 
 const (
-	denseGrain   = 1 << 15 // the fewest entries worth a cell
-	denseCells   = 256     // the most cells worth having
-	denseGather  = 1 << 15 // entries of an operand that stay in the second cache
-	denseScatter = 1 << 13 // entries of a result that stay near the first
-	densePart    = 64      // the fewest lines that repay a partial sum
-	denseAlign   = 16      // strips start on cache lines if the lines do
+	denseGrain  = 1 << 15 // the fewest entries worth a cell
+	denseCells  = 256     // the most cells worth having
+	denseCached = 1 << 15 // entries of a vector that stay in the second cache
+	densePart   = 64      // the fewest lines that repay a partial sum
+	denseAlign  = 16      // strips start on cache lines if the lines do
 )
 
 func (d *denseLines[T]) entries() int { return d.count * d.length }
@@ -64,14 +63,14 @@ func (d *denseLines[T]) entries() int { return d.count * d.length }
 func (d *denseLines[T]) cells() int { return min(d.entries()/denseGrain, denseCells) }
 
 func (d *denseLines[T]) gatherGrid() grid {
-	parts := gridParts(2*d.length/denseGather, d.count)
+	parts := gridParts(2*d.length/denseCached, d.count)
 	return grid{parts, max(1, min(d.cells()/parts, d.count/kernel.Width))}
 }
 
 func (d *denseLines[T]) scatterGrid() grid {
 	parts := gridParts(min(d.cells(), d.count/densePart, max(8, 1<<14/max(d.length, 1))), d.length)
 	strips := min(stripsForThreads(parts), d.cells()/parts)
-	return grid{parts, max(1, strips, (d.length+denseScatter-1)/denseScatter)}
+	return grid{parts, max(1, strips, (d.length+denseCached-1)/denseCached)}
 }
 
 func (d *denseLines[T]) gather(c gridCell) {

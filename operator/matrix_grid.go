@@ -21,7 +21,7 @@ type grid struct{ parts, strips int }
 
 const (
 	maxParts   = 64
-	maxPartial = 1 << 20 // numbers in all the scratch vectors of one sum
+	maxPartial = 1 << 20 // numbers in the scratch vectors of one sum, if there are several
 )
 
 // gridParts returns at most want parts for a result of length n. A power of two

@@ -109,7 +109,8 @@ func (s *sparseLines[P, I, T]) checkIndices(layout Layout) error {
 const (
 	sparseGrain = 1 << 14 // the fewest entries worth a cell
 	sparseCells = 256     // the most cells worth having
-	sparsePart  = 8       // the fewest terms in each sum that repay a partial sum
+	sparsePart  = 4       // the fewest terms in each sum that repay a partial sum
+	longLine    = 256     // the entries beside which finding a line costs nothing
 )
 
 func (s *sparseLines[P, I, T]) entriesBefore(k int) int {
@@ -141,15 +142,18 @@ func (s *sparseLines[P, I, T]) gatherGrid() grid {
 	return grid{parts, max(1, min(s.cells()/parts, s.count))}
 }
 
-// scatterGrid prefers parts, since each strip has to search every line. Long
-// lines repay that with strips that stay in the cache.
+// scatterGrid prefers parts, even at the price of a whole second result, since a
+// strip of a short line takes as long as all of it. Long lines can afford strips
+// that stay in the cache.
 func (s *sparseLines[P, I, T]) scatterGrid() grid {
-	parts := gridParts(min(s.cells(), s.entries()/(sparsePart*max(s.length, 1))), s.length)
-	strips := stripsForThreads(parts)
-	if s.Sorted {
-		strips = max(strips, min(s.length>>15, s.entries()/max(s.count, 1)>>8))
+	want := min(s.cells(), 1+s.entries()/(sparsePart*max(s.length, 1)))
+	parts, strips := gridParts(want, s.length), 1
+	if affordable := s.entries() / max(s.count, 1) / longLine; s.Sorted && affordable >= 2 {
+		strips = min(s.length>>15, affordable)
+	} else if want > 1 {
+		parts = max(parts, 2)
 	}
-	return grid{parts, max(1, min(strips, s.cells()/parts))}
+	return grid{parts, max(1, min(max(strips, stripsForThreads(parts)), s.cells()/parts))}
 }
 
 func (s *sparseLines[P, I, T]) gather(c gridCell) {
@@ -173,6 +177,9 @@ func (s *sparseLines[P, I, T]) scatter(c gridCell) {
 	lo, hi := c.strip.span(s.length)
 	dst, squares := c.cut(lo, hi)
 	clear(dst)
-	clear(squares)
-	s.Axpys(dst, squares, c.src[first:end], first, lo, c.strip.of == 1)
+	s.Axpys(dst, c.src[first:end], first, lo, c.strip.of == 1)
+	if squares != nil {
+		clear(squares)
+		s.AddSquares(squares, first, end, lo)
+	}
 }

@@ -10,10 +10,6 @@ import (
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
-// longColumn is the mean number of entries from which columns stream as fast
-// where they lie as in panels.
-const longColumn = 256
-
 // cscPicker copies compressed columns to panels. It only lists them if they are
 // long or do not fit, so it never fails.
 type cscPicker[P, I kernel.Index, T kernel.Float] struct {
@@ -35,7 +31,7 @@ func (c *cscPicker[P, I, T]) pick(cols []int) (lineStore, Layout) {
 	c.listed = *c.whole
 	c.listed.List, c.listed.count, c.listed.before = cols, len(cols), before
 	p := &c.packed
-	if entries >= longColumn*len(cols) || !p.shape(c.whole.length, len(cols), entries/len(cols)) || !p.reserve(entries) {
+	if entries >= longLine*len(cols) || !p.shape(c.whole.length, len(cols), entries/len(cols)) || !p.reserve(entries) {
 		return &c.listed, ColMajor
 	}
 
@@ -63,6 +59,7 @@ func (c *cscPicker[P, I, T]) pitch() int { return c.packed.count + 16 }
 func (c *cscPicker[P, I, T]) tally(group, _ int) {
 	counts, shift := c.next[group*c.pitch():][:c.packed.count], c.packed.shift&31
 	for k, end := c.listed.balanced(portion{group, c.groups}); k < end; k++ {
+		c.listed.Prefetch(min(k+kernel.Lookahead, end-1))
 		indices, _ := c.listed.Line(k)
 		for _, i := range indices {
 			counts[i>>shift]++
@@ -75,6 +72,7 @@ func (c *cscPicker[P, I, T]) fill(group, _ int) {
 	next, shift := c.next[group*c.pitch():][:p.count], p.shift&31
 	keys, packed, mask := p.keys, p.values[:len(p.keys)], uint32(1)<<shift-1
 	for k, end := c.listed.balanced(portion{group, c.groups}); k < end; k++ {
+		c.listed.Prefetch(min(k+kernel.Lookahead, end-1))
 		indices, values := c.listed.Line(k)
 		for e, i := range indices {
 			at := next[i>>shift]
@@ -151,6 +149,8 @@ func (c *csrPicker[P, I, T]) fill(first, end int) {
 	row, bottom := p.rowSpan(first, end)
 	var hits [256]uint8 // found without a branch, which would be mispredicted
 	for from, to := int(starts[row]), int(starts[bottom]); from < to; from += len(hits) {
+		kernel.Prefetch(c.whole.Indices, from+2*len(hits), len(hits))
+		kernel.Prefetch(c.whole.Values, from+len(hits), len(hits))
 		n := 0
 		for e, j := range c.whole.Indices[from:min(from+len(hits), to)] {
 			hits[uint8(n)] = uint8(e)

@@ -23,6 +23,21 @@ func dotsSquares64(sums *[8]float64, lines *[4][]float64, x []float64)
 func axpysSquares64(dst []float64, squares []float64, lines *[4][]float64, factors *[4]float64)
 
 //go:noescape
+func pack64(dst [][]float64, at []int, src *float64, stride int, line int)
+
+//go:noescape
+func gatherI32F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float64, entries int, x []float64) int
+
+//go:noescape
+func gatherI64F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float64, entries int, x []float64) int
+
+//go:noescape
+func gatherSquaresI32F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float64, entries int, x []float64) int
+
+//go:noescape
+func gatherSquaresI64F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float64, entries int, x []float64) int
+
+//go:noescape
 func axpy32(dst []float64, x []float32, alpha float64)
 
 //go:noescape
@@ -38,4 +53,22 @@ func dotsSquares32(sums *[8]float64, lines *[4][]float32, x []float64)
 func axpysSquares32(dst []float64, squares []float64, lines *[4][]float32, factors *[4]float64)
 
 //go:noescape
+func pack32(dst [][]float32, at []int, src *float32, stride int, line int)
+
+//go:noescape
+func gatherI32F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float32, entries int, x []float64) int
+
+//go:noescape
+func gatherI64F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float32, entries int, x []float64) int
+
+//go:noescape
+func gatherSquaresI32F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float32, entries int, x []float64) int
+
+//go:noescape
+func gatherSquaresI64F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float32, entries int, x []float64) int
+
+//go:noescape
 func tileAVX2(c *float64, ldc int, a *float64, lda int, b *float64, ldb int, n int, alpha float64)
+
+//go:noescape
+func prefetch(address uintptr, bytes int)

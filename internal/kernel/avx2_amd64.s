@@ -141,7 +141,7 @@ scalar_end:
 	RET
 
 // func dots64(sums *[8]float64, lines *[4][]float64, x []float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·dots64(SB), NOSPLIT, $0-40
 	MOVQ   lines+8(FP), AX
 	MOVQ   (AX), CX
@@ -173,6 +173,10 @@ unrolled:
 	VFMADD231PD Y9, Y8, Y2
 	VMOVUPD     (AX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y3
+	PREFETCHT0  1056(CX)(R8*8)
+	PREFETCHT0  1056(DX)(R8*8)
+	PREFETCHT0  1056(BX)(R8*8)
+	PREFETCHT0  1056(AX)(R8*8)
 	VMOVUPD     32(SI)(R8*8), Y8
 	VMOVUPD     32(CX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y4
@@ -240,7 +244,7 @@ scalar_end:
 	RET
 
 // func axpys64(dst []float64, lines *[4][]float64, factors *[4]float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·axpys64(SB), NOSPLIT, $0-40
 	MOVQ         lines+24(FP), AX
 	MOVQ         (AX), CX
@@ -270,6 +274,10 @@ unrolled:
 	VMOVUPD     (AX)(R8*8), Y5
 	VFMADD231PD Y5, Y3, Y4
 	VMOVUPD     Y4, (SI)(R8*8)
+	PREFETCHT0  1056(CX)(R8*8)
+	PREFETCHT0  1056(DX)(R8*8)
+	PREFETCHT0  1056(BX)(R8*8)
+	PREFETCHT0  1056(AX)(R8*8)
 	VMOVUPD     32(SI)(R8*8), Y4
 	VMOVUPD     32(CX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -329,7 +337,7 @@ scalar_end:
 	RET
 
 // func dotsSquares64(sums *[8]float64, lines *[4][]float64, x []float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·dotsSquares64(SB), NOSPLIT, $0-40
 	MOVQ   lines+8(FP), AX
 	MOVQ   (AX), CX
@@ -347,9 +355,49 @@ TEXT ·dotsSquares64(SB), NOSPLIT, $0-40
 	VXORPD Y7, Y7, Y7
 	MOVQ   x_len+24(FP), DI
 	XORQ   R8, R8
-	LEAQ   -4(DI), R9
+	LEAQ   -8(DI), R9
 	CMPQ   R8, R9
-	JG     vector_end
+	JG     unrolled_end
+
+unrolled:
+	VMOVUPD     (SI)(R8*8), Y8
+	VMOVUPD     (CX)(R8*8), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VFMADD231PD Y9, Y9, Y4
+	VMOVUPD     (DX)(R8*8), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VFMADD231PD Y9, Y9, Y5
+	VMOVUPD     (BX)(R8*8), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VFMADD231PD Y9, Y9, Y6
+	VMOVUPD     (AX)(R8*8), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VFMADD231PD Y9, Y9, Y7
+	PREFETCHT0  1056(CX)(R8*8)
+	PREFETCHT0  1056(DX)(R8*8)
+	PREFETCHT0  1056(BX)(R8*8)
+	PREFETCHT0  1056(AX)(R8*8)
+	VMOVUPD     32(SI)(R8*8), Y8
+	VMOVUPD     32(CX)(R8*8), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VFMADD231PD Y9, Y9, Y4
+	VMOVUPD     32(DX)(R8*8), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VFMADD231PD Y9, Y9, Y5
+	VMOVUPD     32(BX)(R8*8), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VFMADD231PD Y9, Y9, Y6
+	VMOVUPD     32(AX)(R8*8), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VFMADD231PD Y9, Y9, Y7
+	ADDQ        $0x08, R8
+	CMPQ        R8, R9
+	JLE         unrolled
+
+unrolled_end:
+	LEAQ -4(DI), R9
+	CMPQ R8, R9
+	JG   vector_end
 
 vector:
 	VMOVUPD     (SI)(R8*8), Y8
@@ -410,7 +458,7 @@ scalar_end:
 	RET
 
 // func axpysSquares64(dst []float64, squares []float64, lines *[4][]float64, factors *[4]float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·axpysSquares64(SB), NOSPLIT, $0-64
 	MOVQ         lines+48(FP), AX
 	MOVQ         (AX), CX
@@ -447,6 +495,10 @@ unrolled:
 	VFMADD231PD Y6, Y6, Y5
 	VMOVUPD     Y4, (SI)(R9*8)
 	VMOVUPD     Y5, (DI)(R9*8)
+	PREFETCHT0  1056(CX)(R9*8)
+	PREFETCHT0  1056(DX)(R9*8)
+	PREFETCHT0  1056(BX)(R9*8)
+	PREFETCHT0  1056(AX)(R9*8)
 	VMOVUPD     32(SI)(R9*8), Y4
 	VMOVUPD     32(DI)(R9*8), Y5
 	VMOVUPD     32(CX)(R9*8), Y6
@@ -523,6 +575,537 @@ scalar_end:
 	VZEROUPPER
 	RET
 
+// func pack64(dst [][]float64, at []int, src *float64, stride int, line int)
+// Requires: MMX+
+TEXT ·pack64(SB), NOSPLIT, $0-72
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   at_len+32(FP), DX
+	MOVQ   stride+56(FP), BX
+	MOVQ   line+64(FP), SI
+	IMUL3Q $0x00000008, BX, BX
+	MOVQ   src+48(FP), DI
+	MOVQ   DI, R8
+	XORQ   R9, R9
+	MOVQ   $0x00000008, R10
+	JMP    next
+
+wrap:
+	SUBQ DX, R10
+	LEAQ (R8)(BX*8), R8
+
+next:
+	CMPQ       R10, DX
+	JGE        wrap
+	MOVQ       (CX)(R9*8), R11
+	LEAQ       (DI)(R11*8), R11
+	MOVQ       (CX)(R10*8), R12
+	LEAQ       (R8)(R12*8), R12
+	MOVQ       (AX), R13
+	PREFETCHT1 64(R13)(SI*8)
+	PREFETCHT0 (R12)
+	MOVQ       (R11), R14
+	MOVQ       R14, (R13)(SI*8)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVQ       (R11), R14
+	MOVQ       R14, 8(R13)(SI*8)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVQ       (R11), R14
+	MOVQ       R14, 16(R13)(SI*8)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVQ       (R11), R14
+	MOVQ       R14, 24(R13)(SI*8)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVQ       (R11), R14
+	MOVQ       R14, 32(R13)(SI*8)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVQ       (R11), R14
+	MOVQ       R14, 40(R13)(SI*8)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVQ       (R11), R14
+	MOVQ       R14, 48(R13)(SI*8)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVQ       (R11), R14
+	MOVQ       R14, 56(R13)(SI*8)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	ADDQ       $0x18, AX
+	INCQ       R10
+	INCQ       R9
+	CMPQ       R9, DX
+	JLT        next
+	RET
+
+// func gatherI32F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float64, entries int, x []float64) int
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherI32F64(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ starts+24(FP), CX
+	MOVQ indices+40(FP), DX
+	MOVQ values+48(FP), BX
+	MOVQ x_base+64(FP), SI
+	MOVQ x_len+72(FP), DI
+	XORQ R8, R8
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow0
+	MOVQ (CX)(R8*8), R9
+	JMP  loaded0
+
+narrow0:
+	MOVLQSX (CX)(R8*4), R9
+
+loaded0:
+	CMPQ R9, entries+56(FP)
+	JHI  stop
+
+line:
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow1
+	MOVQ 8(CX)(R8*8), R10
+	JMP  loaded1
+
+narrow1:
+	MOVLQSX 4(CX)(R8*4), R10
+
+loaded1:
+	CMPQ   R10, entries+56(FP)
+	JHI    stop
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+
+block:
+	PREFETCHT0  4096(DX)(R9*4)
+	PREFETCHT0  4096(BX)(R9*8)
+	LEAQ        8(R9), R11
+	CMPQ        R11, R10
+	JGT         rest
+	MOVLQSX     (DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      (BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVLQSX     4(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      8(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVLQSX     8(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      16(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVLQSX     12(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      24(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVLQSX     16(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      32(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVLQSX     20(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      40(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVLQSX     24(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      48(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVLQSX     28(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      56(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	ADDQ        $0x08, R9
+	JMP         block
+
+single:
+	MOVLQSX     (DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      (BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	INCQ        R9
+
+rest:
+	CMPQ   R9, R10
+	JLT    single
+	VADDSD X1, X0, X0
+	VMOVSD X0, (AX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, lines+16(FP)
+	JLT    line
+
+stop:
+	MOVQ R8, ret+88(FP)
+	RET
+
+// func gatherI64F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float64, entries int, x []float64) int
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherI64F64(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ starts+24(FP), CX
+	MOVQ indices+40(FP), DX
+	MOVQ values+48(FP), BX
+	MOVQ x_base+64(FP), SI
+	MOVQ x_len+72(FP), DI
+	XORQ R8, R8
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow0
+	MOVQ (CX)(R8*8), R9
+	JMP  loaded0
+
+narrow0:
+	MOVLQSX (CX)(R8*4), R9
+
+loaded0:
+	CMPQ R9, entries+56(FP)
+	JHI  stop
+
+line:
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow1
+	MOVQ 8(CX)(R8*8), R10
+	JMP  loaded1
+
+narrow1:
+	MOVLQSX 4(CX)(R8*4), R10
+
+loaded1:
+	CMPQ   R10, entries+56(FP)
+	JHI    stop
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+
+block:
+	PREFETCHT0  4096(DX)(R9*8)
+	PREFETCHT0  4096(BX)(R9*8)
+	LEAQ        8(R9), R11
+	CMPQ        R11, R10
+	JGT         rest
+	MOVQ        (DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      (BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVQ        8(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      8(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVQ        16(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      16(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVQ        24(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      24(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVQ        32(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      32(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVQ        40(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      40(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVQ        48(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      48(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVQ        56(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      56(BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	ADDQ        $0x08, R9
+	JMP         block
+
+single:
+	MOVQ        (DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSD      (BX)(R9*8), X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	INCQ        R9
+
+rest:
+	CMPQ   R9, R10
+	JLT    single
+	VADDSD X1, X0, X0
+	VMOVSD X0, (AX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, lines+16(FP)
+	JLT    line
+
+stop:
+	MOVQ R8, ret+88(FP)
+	RET
+
+// func gatherSquaresI32F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float64, entries int, x []float64) int
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherSquaresI32F64(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ starts+24(FP), CX
+	MOVQ indices+40(FP), DX
+	MOVQ values+48(FP), BX
+	MOVQ x_base+64(FP), SI
+	MOVQ x_len+72(FP), DI
+	MOVQ squares+8(FP), R8
+	XORQ R9, R9
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow0
+	MOVQ (CX)(R9*8), R10
+	JMP  loaded0
+
+narrow0:
+	MOVLQSX (CX)(R9*4), R10
+
+loaded0:
+	CMPQ R10, entries+56(FP)
+	JHI  stop
+
+line:
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow1
+	MOVQ 8(CX)(R9*8), R11
+	JMP  loaded1
+
+narrow1:
+	MOVLQSX 4(CX)(R9*4), R11
+
+loaded1:
+	CMPQ   R11, entries+56(FP)
+	JHI    stop
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+
+block:
+	PREFETCHT0  4096(DX)(R10*4)
+	PREFETCHT0  4096(BX)(R10*8)
+	LEAQ        8(R10), R12
+	CMPQ        R12, R11
+	JGT         rest
+	MOVLQSX     (DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      (BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVLQSX     4(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      8(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVLQSX     8(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      16(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVLQSX     12(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      24(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVLQSX     16(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      32(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVLQSX     20(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      40(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVLQSX     24(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      48(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVLQSX     28(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      56(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	ADDQ        $0x08, R10
+	JMP         block
+
+single:
+	MOVLQSX     (DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      (BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	INCQ        R10
+
+rest:
+	CMPQ   R10, R11
+	JLT    single
+	VADDSD X1, X0, X0
+	VMOVSD X0, (AX)(R9*8)
+	VADDSD X3, X2, X2
+	VMOVSD X2, (R8)(R9*8)
+	INCQ   R9
+	CMPQ   R9, lines+16(FP)
+	JLT    line
+
+stop:
+	MOVQ R9, ret+88(FP)
+	RET
+
+// func gatherSquaresI64F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float64, entries int, x []float64) int
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherSquaresI64F64(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ starts+24(FP), CX
+	MOVQ indices+40(FP), DX
+	MOVQ values+48(FP), BX
+	MOVQ x_base+64(FP), SI
+	MOVQ x_len+72(FP), DI
+	MOVQ squares+8(FP), R8
+	XORQ R9, R9
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow0
+	MOVQ (CX)(R9*8), R10
+	JMP  loaded0
+
+narrow0:
+	MOVLQSX (CX)(R9*4), R10
+
+loaded0:
+	CMPQ R10, entries+56(FP)
+	JHI  stop
+
+line:
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow1
+	MOVQ 8(CX)(R9*8), R11
+	JMP  loaded1
+
+narrow1:
+	MOVLQSX 4(CX)(R9*4), R11
+
+loaded1:
+	CMPQ   R11, entries+56(FP)
+	JHI    stop
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+
+block:
+	PREFETCHT0  4096(DX)(R10*8)
+	PREFETCHT0  4096(BX)(R10*8)
+	LEAQ        8(R10), R12
+	CMPQ        R12, R11
+	JGT         rest
+	MOVQ        (DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      (BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVQ        8(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      8(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVQ        16(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      16(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVQ        24(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      24(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVQ        32(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      32(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVQ        40(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      40(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVQ        48(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      48(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVQ        56(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      56(BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	ADDQ        $0x08, R10
+	JMP         block
+
+single:
+	MOVQ        (DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSD      (BX)(R10*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	INCQ        R10
+
+rest:
+	CMPQ   R10, R11
+	JLT    single
+	VADDSD X1, X0, X0
+	VMOVSD X0, (AX)(R9*8)
+	VADDSD X3, X2, X2
+	VMOVSD X2, (R8)(R9*8)
+	INCQ   R9
+	CMPQ   R9, lines+16(FP)
+	JLT    line
+
+stop:
+	MOVQ R9, ret+88(FP)
+	RET
+
 // func axpy32(dst []float64, x []float32, alpha float64)
 // Requires: AVX, FMA3
 TEXT ·axpy32(SB), NOSPLIT, $0-56
@@ -590,7 +1173,7 @@ scalar_end:
 	RET
 
 // func dots32(sums *[8]float64, lines *[4][]float32, x []float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·dots32(SB), NOSPLIT, $0-40
 	MOVQ   lines+8(FP), AX
 	MOVQ   (AX), CX
@@ -608,7 +1191,7 @@ TEXT ·dots32(SB), NOSPLIT, $0-40
 	VXORPD Y7, Y7, Y7
 	MOVQ   x_len+24(FP), DI
 	XORQ   R8, R8
-	LEAQ   -8(DI), R9
+	LEAQ   -16(DI), R9
 	CMPQ   R8, R9
 	JG     unrolled_end
 
@@ -622,6 +1205,10 @@ unrolled:
 	VFMADD231PD Y9, Y8, Y2
 	VCVTPS2PD   (AX)(R8*4), Y9
 	VFMADD231PD Y9, Y8, Y3
+	PREFETCHT0  1040(CX)(R8*4)
+	PREFETCHT0  1040(DX)(R8*4)
+	PREFETCHT0  1040(BX)(R8*4)
+	PREFETCHT0  1040(AX)(R8*4)
 	VMOVUPD     32(SI)(R8*8), Y8
 	VCVTPS2PD   16(CX)(R8*4), Y9
 	VFMADD231PD Y9, Y8, Y4
@@ -631,7 +1218,25 @@ unrolled:
 	VFMADD231PD Y9, Y8, Y6
 	VCVTPS2PD   16(AX)(R8*4), Y9
 	VFMADD231PD Y9, Y8, Y7
-	ADDQ        $0x08, R8
+	VMOVUPD     64(SI)(R8*8), Y8
+	VCVTPS2PD   32(CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VCVTPS2PD   32(DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VCVTPS2PD   32(BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VCVTPS2PD   32(AX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VMOVUPD     96(SI)(R8*8), Y8
+	VCVTPS2PD   48(CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y4
+	VCVTPS2PD   48(DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y5
+	VCVTPS2PD   48(BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y6
+	VCVTPS2PD   48(AX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y7
+	ADDQ        $0x10, R8
 	CMPQ        R8, R9
 	JLE         unrolled
 
@@ -693,7 +1298,7 @@ scalar_end:
 	RET
 
 // func axpys32(dst []float64, lines *[4][]float32, factors *[4]float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·axpys32(SB), NOSPLIT, $0-40
 	MOVQ         lines+24(FP), AX
 	MOVQ         (AX), CX
@@ -708,7 +1313,7 @@ TEXT ·axpys32(SB), NOSPLIT, $0-40
 	VBROADCASTSD 24(DI), Y3
 	MOVQ         dst_len+8(FP), DI
 	XORQ         R8, R8
-	LEAQ         -8(DI), R9
+	LEAQ         -16(DI), R9
 	CMPQ         R8, R9
 	JG           unrolled_end
 
@@ -723,6 +1328,10 @@ unrolled:
 	VCVTPS2PD   (AX)(R8*4), Y5
 	VFMADD231PD Y5, Y3, Y4
 	VMOVUPD     Y4, (SI)(R8*8)
+	PREFETCHT0  1040(CX)(R8*4)
+	PREFETCHT0  1040(DX)(R8*4)
+	PREFETCHT0  1040(BX)(R8*4)
+	PREFETCHT0  1040(AX)(R8*4)
 	VMOVUPD     32(SI)(R8*8), Y4
 	VCVTPS2PD   16(CX)(R8*4), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -733,7 +1342,27 @@ unrolled:
 	VCVTPS2PD   16(AX)(R8*4), Y5
 	VFMADD231PD Y5, Y3, Y4
 	VMOVUPD     Y4, 32(SI)(R8*8)
-	ADDQ        $0x08, R8
+	VMOVUPD     64(SI)(R8*8), Y4
+	VCVTPS2PD   32(CX)(R8*4), Y5
+	VFMADD231PD Y5, Y0, Y4
+	VCVTPS2PD   32(DX)(R8*4), Y5
+	VFMADD231PD Y5, Y1, Y4
+	VCVTPS2PD   32(BX)(R8*4), Y5
+	VFMADD231PD Y5, Y2, Y4
+	VCVTPS2PD   32(AX)(R8*4), Y5
+	VFMADD231PD Y5, Y3, Y4
+	VMOVUPD     Y4, 64(SI)(R8*8)
+	VMOVUPD     96(SI)(R8*8), Y4
+	VCVTPS2PD   48(CX)(R8*4), Y5
+	VFMADD231PD Y5, Y0, Y4
+	VCVTPS2PD   48(DX)(R8*4), Y5
+	VFMADD231PD Y5, Y1, Y4
+	VCVTPS2PD   48(BX)(R8*4), Y5
+	VFMADD231PD Y5, Y2, Y4
+	VCVTPS2PD   48(AX)(R8*4), Y5
+	VFMADD231PD Y5, Y3, Y4
+	VMOVUPD     Y4, 96(SI)(R8*8)
+	ADDQ        $0x10, R8
 	CMPQ        R8, R9
 	JLE         unrolled
 
@@ -786,7 +1415,7 @@ scalar_end:
 	RET
 
 // func dotsSquares32(sums *[8]float64, lines *[4][]float32, x []float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·dotsSquares32(SB), NOSPLIT, $0-40
 	MOVQ   lines+8(FP), AX
 	MOVQ   (AX), CX
@@ -804,9 +1433,75 @@ TEXT ·dotsSquares32(SB), NOSPLIT, $0-40
 	VXORPD Y7, Y7, Y7
 	MOVQ   x_len+24(FP), DI
 	XORQ   R8, R8
-	LEAQ   -4(DI), R9
+	LEAQ   -16(DI), R9
 	CMPQ   R8, R9
-	JG     vector_end
+	JG     unrolled_end
+
+unrolled:
+	VMOVUPD     (SI)(R8*8), Y8
+	VCVTPS2PD   (CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VFMADD231PD Y9, Y9, Y4
+	VCVTPS2PD   (DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VFMADD231PD Y9, Y9, Y5
+	VCVTPS2PD   (BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VFMADD231PD Y9, Y9, Y6
+	VCVTPS2PD   (AX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VFMADD231PD Y9, Y9, Y7
+	PREFETCHT0  1040(CX)(R8*4)
+	PREFETCHT0  1040(DX)(R8*4)
+	PREFETCHT0  1040(BX)(R8*4)
+	PREFETCHT0  1040(AX)(R8*4)
+	VMOVUPD     32(SI)(R8*8), Y8
+	VCVTPS2PD   16(CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VFMADD231PD Y9, Y9, Y4
+	VCVTPS2PD   16(DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VFMADD231PD Y9, Y9, Y5
+	VCVTPS2PD   16(BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VFMADD231PD Y9, Y9, Y6
+	VCVTPS2PD   16(AX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VFMADD231PD Y9, Y9, Y7
+	VMOVUPD     64(SI)(R8*8), Y8
+	VCVTPS2PD   32(CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VFMADD231PD Y9, Y9, Y4
+	VCVTPS2PD   32(DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VFMADD231PD Y9, Y9, Y5
+	VCVTPS2PD   32(BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VFMADD231PD Y9, Y9, Y6
+	VCVTPS2PD   32(AX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VFMADD231PD Y9, Y9, Y7
+	VMOVUPD     96(SI)(R8*8), Y8
+	VCVTPS2PD   48(CX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y0
+	VFMADD231PD Y9, Y9, Y4
+	VCVTPS2PD   48(DX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y1
+	VFMADD231PD Y9, Y9, Y5
+	VCVTPS2PD   48(BX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VFMADD231PD Y9, Y9, Y6
+	VCVTPS2PD   48(AX)(R8*4), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VFMADD231PD Y9, Y9, Y7
+	ADDQ        $0x10, R8
+	CMPQ        R8, R9
+	JLE         unrolled
+
+unrolled_end:
+	LEAQ -4(DI), R9
+	CMPQ R8, R9
+	JG   vector_end
 
 vector:
 	VMOVUPD     (SI)(R8*8), Y8
@@ -871,7 +1566,7 @@ scalar_end:
 	RET
 
 // func axpysSquares32(dst []float64, squares []float64, lines *[4][]float32, factors *[4]float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·axpysSquares32(SB), NOSPLIT, $0-64
 	MOVQ         lines+48(FP), AX
 	MOVQ         (AX), CX
@@ -887,7 +1582,7 @@ TEXT ·axpysSquares32(SB), NOSPLIT, $0-64
 	VBROADCASTSD 24(R8), Y3
 	MOVQ         dst_len+8(FP), R8
 	XORQ         R9, R9
-	LEAQ         -8(R8), R10
+	LEAQ         -16(R8), R10
 	CMPQ         R9, R10
 	JG           unrolled_end
 
@@ -908,6 +1603,10 @@ unrolled:
 	VFMADD231PD Y6, Y6, Y5
 	VMOVUPD     Y4, (SI)(R9*8)
 	VMOVUPD     Y5, (DI)(R9*8)
+	PREFETCHT0  1040(CX)(R9*4)
+	PREFETCHT0  1040(DX)(R9*4)
+	PREFETCHT0  1040(BX)(R9*4)
+	PREFETCHT0  1040(AX)(R9*4)
 	VMOVUPD     32(SI)(R9*8), Y4
 	VMOVUPD     32(DI)(R9*8), Y5
 	VCVTPS2PD   16(CX)(R9*4), Y6
@@ -924,7 +1623,39 @@ unrolled:
 	VFMADD231PD Y6, Y6, Y5
 	VMOVUPD     Y4, 32(SI)(R9*8)
 	VMOVUPD     Y5, 32(DI)(R9*8)
-	ADDQ        $0x08, R9
+	VMOVUPD     64(SI)(R9*8), Y4
+	VMOVUPD     64(DI)(R9*8), Y5
+	VCVTPS2PD   32(CX)(R9*4), Y6
+	VFMADD231PD Y6, Y0, Y4
+	VFMADD231PD Y6, Y6, Y5
+	VCVTPS2PD   32(DX)(R9*4), Y6
+	VFMADD231PD Y6, Y1, Y4
+	VFMADD231PD Y6, Y6, Y5
+	VCVTPS2PD   32(BX)(R9*4), Y6
+	VFMADD231PD Y6, Y2, Y4
+	VFMADD231PD Y6, Y6, Y5
+	VCVTPS2PD   32(AX)(R9*4), Y6
+	VFMADD231PD Y6, Y3, Y4
+	VFMADD231PD Y6, Y6, Y5
+	VMOVUPD     Y4, 64(SI)(R9*8)
+	VMOVUPD     Y5, 64(DI)(R9*8)
+	VMOVUPD     96(SI)(R9*8), Y4
+	VMOVUPD     96(DI)(R9*8), Y5
+	VCVTPS2PD   48(CX)(R9*4), Y6
+	VFMADD231PD Y6, Y0, Y4
+	VFMADD231PD Y6, Y6, Y5
+	VCVTPS2PD   48(DX)(R9*4), Y6
+	VFMADD231PD Y6, Y1, Y4
+	VFMADD231PD Y6, Y6, Y5
+	VCVTPS2PD   48(BX)(R9*4), Y6
+	VFMADD231PD Y6, Y2, Y4
+	VFMADD231PD Y6, Y6, Y5
+	VCVTPS2PD   48(AX)(R9*4), Y6
+	VFMADD231PD Y6, Y3, Y4
+	VFMADD231PD Y6, Y6, Y5
+	VMOVUPD     Y4, 96(SI)(R9*8)
+	VMOVUPD     Y5, 96(DI)(R9*8)
+	ADDQ        $0x10, R9
 	CMPQ        R9, R10
 	JLE         unrolled
 
@@ -986,6 +1717,573 @@ scalar:
 
 scalar_end:
 	VZEROUPPER
+	RET
+
+// func pack32(dst [][]float32, at []int, src *float32, stride int, line int)
+// Requires: MMX+
+TEXT ·pack32(SB), NOSPLIT, $0-72
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   at_len+32(FP), DX
+	MOVQ   stride+56(FP), BX
+	MOVQ   line+64(FP), SI
+	IMUL3Q $0x00000004, BX, BX
+	MOVQ   src+48(FP), DI
+	MOVQ   DI, R8
+	XORQ   R9, R9
+	MOVQ   $0x00000008, R10
+	JMP    next
+
+wrap:
+	SUBQ DX, R10
+	LEAQ (R8)(BX*8), R8
+
+next:
+	CMPQ       R10, DX
+	JGE        wrap
+	MOVQ       (CX)(R9*8), R11
+	LEAQ       (DI)(R11*4), R11
+	MOVQ       (CX)(R10*8), R12
+	LEAQ       (R8)(R12*4), R12
+	MOVQ       (AX), R13
+	PREFETCHT1 64(R13)(SI*4)
+	PREFETCHT0 (R12)
+	MOVL       (R11), R14
+	MOVL       R14, (R13)(SI*4)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVL       (R11), R14
+	MOVL       R14, 4(R13)(SI*4)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVL       (R11), R14
+	MOVL       R14, 8(R13)(SI*4)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVL       (R11), R14
+	MOVL       R14, 12(R13)(SI*4)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVL       (R11), R14
+	MOVL       R14, 16(R13)(SI*4)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVL       (R11), R14
+	MOVL       R14, 20(R13)(SI*4)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVL       (R11), R14
+	MOVL       R14, 24(R13)(SI*4)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	PREFETCHT0 (R12)
+	MOVL       (R11), R14
+	MOVL       R14, 28(R13)(SI*4)
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	ADDQ       $0x18, AX
+	INCQ       R10
+	INCQ       R9
+	CMPQ       R9, DX
+	JLT        next
+	RET
+
+// func gatherI32F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float32, entries int, x []float64) int
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherI32F32(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ starts+24(FP), CX
+	MOVQ indices+40(FP), DX
+	MOVQ values+48(FP), BX
+	MOVQ x_base+64(FP), SI
+	MOVQ x_len+72(FP), DI
+	XORQ R8, R8
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow0
+	MOVQ (CX)(R8*8), R9
+	JMP  loaded0
+
+narrow0:
+	MOVLQSX (CX)(R8*4), R9
+
+loaded0:
+	CMPQ R9, entries+56(FP)
+	JHI  stop
+
+line:
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow1
+	MOVQ 8(CX)(R8*8), R10
+	JMP  loaded1
+
+narrow1:
+	MOVLQSX 4(CX)(R8*4), R10
+
+loaded1:
+	CMPQ   R10, entries+56(FP)
+	JHI    stop
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+
+block:
+	PREFETCHT0  4096(DX)(R9*4)
+	PREFETCHT0  4096(BX)(R9*4)
+	LEAQ        8(R9), R11
+	CMPQ        R11, R10
+	JGT         rest
+	MOVLQSX     (DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      (BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVLQSX     4(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      4(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVLQSX     8(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      8(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVLQSX     12(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      12(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVLQSX     16(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      16(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVLQSX     20(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      20(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVLQSX     24(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      24(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVLQSX     28(DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      28(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	ADDQ        $0x08, R9
+	JMP         block
+
+single:
+	MOVLQSX     (DX)(R9*4), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      (BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	INCQ        R9
+
+rest:
+	CMPQ   R9, R10
+	JLT    single
+	VADDSD X1, X0, X0
+	VMOVSD X0, (AX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, lines+16(FP)
+	JLT    line
+
+stop:
+	MOVQ R8, ret+88(FP)
+	RET
+
+// func gatherI64F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float32, entries int, x []float64) int
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherI64F32(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ starts+24(FP), CX
+	MOVQ indices+40(FP), DX
+	MOVQ values+48(FP), BX
+	MOVQ x_base+64(FP), SI
+	MOVQ x_len+72(FP), DI
+	XORQ R8, R8
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow0
+	MOVQ (CX)(R8*8), R9
+	JMP  loaded0
+
+narrow0:
+	MOVLQSX (CX)(R8*4), R9
+
+loaded0:
+	CMPQ R9, entries+56(FP)
+	JHI  stop
+
+line:
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow1
+	MOVQ 8(CX)(R8*8), R10
+	JMP  loaded1
+
+narrow1:
+	MOVLQSX 4(CX)(R8*4), R10
+
+loaded1:
+	CMPQ   R10, entries+56(FP)
+	JHI    stop
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+
+block:
+	PREFETCHT0  4096(DX)(R9*8)
+	PREFETCHT0  4096(BX)(R9*4)
+	LEAQ        8(R9), R11
+	CMPQ        R11, R10
+	JGT         rest
+	MOVQ        (DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      (BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVQ        8(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      4(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVQ        16(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      8(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVQ        24(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      12(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVQ        32(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      16(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVQ        40(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      20(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	MOVQ        48(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      24(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	MOVQ        56(DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      28(BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X1
+	ADDQ        $0x08, R9
+	JMP         block
+
+single:
+	MOVQ        (DX)(R9*8), R11
+	CMPQ        R11, DI
+	JCC         stop
+	VMOVSS      (BX)(R9*4), X2
+	VCVTSS2SD   X2, X2, X2
+	VFMADD231SD (SI)(R11*8), X2, X0
+	INCQ        R9
+
+rest:
+	CMPQ   R9, R10
+	JLT    single
+	VADDSD X1, X0, X0
+	VMOVSD X0, (AX)(R8*8)
+	INCQ   R8
+	CMPQ   R8, lines+16(FP)
+	JLT    line
+
+stop:
+	MOVQ R8, ret+88(FP)
+	RET
+
+// func gatherSquaresI32F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float32, entries int, x []float64) int
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherSquaresI32F32(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ starts+24(FP), CX
+	MOVQ indices+40(FP), DX
+	MOVQ values+48(FP), BX
+	MOVQ x_base+64(FP), SI
+	MOVQ x_len+72(FP), DI
+	MOVQ squares+8(FP), R8
+	XORQ R9, R9
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow0
+	MOVQ (CX)(R9*8), R10
+	JMP  loaded0
+
+narrow0:
+	MOVLQSX (CX)(R9*4), R10
+
+loaded0:
+	CMPQ R10, entries+56(FP)
+	JHI  stop
+
+line:
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow1
+	MOVQ 8(CX)(R9*8), R11
+	JMP  loaded1
+
+narrow1:
+	MOVLQSX 4(CX)(R9*4), R11
+
+loaded1:
+	CMPQ   R11, entries+56(FP)
+	JHI    stop
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+
+block:
+	PREFETCHT0  4096(DX)(R10*4)
+	PREFETCHT0  4096(BX)(R10*4)
+	LEAQ        8(R10), R12
+	CMPQ        R12, R11
+	JGT         rest
+	MOVLQSX     (DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      (BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVLQSX     4(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      4(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVLQSX     8(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      8(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVLQSX     12(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      12(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVLQSX     16(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      16(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVLQSX     20(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      20(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVLQSX     24(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      24(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVLQSX     28(DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      28(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	ADDQ        $0x08, R10
+	JMP         block
+
+single:
+	MOVLQSX     (DX)(R10*4), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      (BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	INCQ        R10
+
+rest:
+	CMPQ   R10, R11
+	JLT    single
+	VADDSD X1, X0, X0
+	VMOVSD X0, (AX)(R9*8)
+	VADDSD X3, X2, X2
+	VMOVSD X2, (R8)(R9*8)
+	INCQ   R9
+	CMPQ   R9, lines+16(FP)
+	JLT    line
+
+stop:
+	MOVQ R9, ret+88(FP)
+	RET
+
+// func gatherSquaresI64F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float32, entries int, x []float64) int
+// Requires: AVX, FMA3, MMX+
+TEXT ·gatherSquaresI64F32(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ starts+24(FP), CX
+	MOVQ indices+40(FP), DX
+	MOVQ values+48(FP), BX
+	MOVQ x_base+64(FP), SI
+	MOVQ x_len+72(FP), DI
+	MOVQ squares+8(FP), R8
+	XORQ R9, R9
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow0
+	MOVQ (CX)(R9*8), R10
+	JMP  loaded0
+
+narrow0:
+	MOVLQSX (CX)(R9*4), R10
+
+loaded0:
+	CMPQ R10, entries+56(FP)
+	JHI  stop
+
+line:
+	CMPB wideStarts+32(FP), $0x00
+	JEQ  narrow1
+	MOVQ 8(CX)(R9*8), R11
+	JMP  loaded1
+
+narrow1:
+	MOVLQSX 4(CX)(R9*4), R11
+
+loaded1:
+	CMPQ   R11, entries+56(FP)
+	JHI    stop
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+
+block:
+	PREFETCHT0  4096(DX)(R10*8)
+	PREFETCHT0  4096(BX)(R10*4)
+	LEAQ        8(R10), R12
+	CMPQ        R12, R11
+	JGT         rest
+	MOVQ        (DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      (BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVQ        8(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      4(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVQ        16(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      8(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVQ        24(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      12(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVQ        32(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      16(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVQ        40(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      20(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	MOVQ        48(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      24(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	MOVQ        56(DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      28(BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X1
+	VFMADD231SD X4, X4, X3
+	ADDQ        $0x08, R10
+	JMP         block
+
+single:
+	MOVQ        (DX)(R10*8), R12
+	CMPQ        R12, DI
+	JCC         stop
+	VMOVSS      (BX)(R10*4), X4
+	VCVTSS2SD   X4, X4, X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	VFMADD231SD X4, X4, X2
+	INCQ        R10
+
+rest:
+	CMPQ   R10, R11
+	JLT    single
+	VADDSD X1, X0, X0
+	VMOVSD X0, (AX)(R9*8)
+	VADDSD X3, X2, X2
+	VMOVSD X2, (R8)(R9*8)
+	INCQ   R9
+	CMPQ   R9, lines+16(FP)
+	JLT    line
+
+stop:
+	MOVQ R9, ret+88(FP)
 	RET
 
 // func tileAVX2(c *float64, ldc int, a *float64, lda int, b *float64, ldb int, n int, alpha float64)
@@ -1147,4 +2445,19 @@ scalar_end:
 	VFMADD213PD  (AX), Y12, Y8
 	VMOVUPD      Y8, (AX)
 	VZEROUPPER
+	RET
+
+// func prefetch(address uintptr, bytes int)
+// Requires: MMX+
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ address+0(FP), AX
+	MOVQ bytes+8(FP), CX
+	ADDQ AX, CX
+	ANDQ $-64, AX
+
+next:
+	PREFETCHT0 (AX)
+	ADDQ       $0x40, AX
+	CMPQ       AX, CX
+	JCS        next
 	RET

@@ -18,71 +18,142 @@ type Compressed[P, I Index, T Float] struct {
 	Sorted  bool // the indices of each line strictly increase
 }
 
+func (m *Compressed[P, I, T]) stored(k int) int {
+	if m.List != nil {
+		return m.List[k]
+	}
+	return k
+}
+
 // Line returns the entries of line k.
 func (m *Compressed[P, I, T]) Line(k int) ([]I, []T) {
-	if m.List != nil {
-		k = m.List[k]
-	}
+	k = m.stored(k)
 	lo, hi := m.Starts[k], m.Starts[k+1]
 	return m.Indices[lo:hi], m.Values[lo:hi]
 }
 
+// Lookahead is how many lines early to call Prefetch.
+const Lookahead = 8
+
+// enough is how many entries to prefetch at once. The hardware follows a longer run.
+const enough = 96
+
+// Prefetch asks for the start of line k.
+func (m *Compressed[P, I, T]) Prefetch(k int) {
+	k = m.stored(k)
+	m.prefetch(int(m.Starts[k]), int(m.Starts[k+1]))
+}
+
+func (m *Compressed[P, I, T]) prefetch(lo, hi int) {
+	Prefetch(m.Indices, lo, min(hi-lo, 2*enough))
+	Prefetch(m.Values, lo, min(hi-lo, 2*enough))
+}
+
 // Dots is [Lines.Dots] for whole sparse lines.
 func (m *Compressed[P, I, T]) Dots(dst, squares, x []float64, first int) {
+	run := len(dst) // of lines that follow each other in memory
+	if m.List != nil {
+		run = 1
+	}
+	for k := 0; k < len(dst); k += run {
+		if k+Lookahead < len(dst) {
+			m.Prefetch(first + k + Lookahead)
+		}
+		var runSquares []float64
+		if squares != nil {
+			runSquares = squares[k : k+run]
+		}
+		gather(dst[k:k+run], runSquares, m.Starts[m.stored(first+k):][:run+1], m.Indices, m.Values[:len(m.Indices)], x)
+	}
+	if m.Sorted {
+		return
+	}
 	var merged []Entry[I]
-	for k := range dst {
+	for k := range squares {
 		indices, values := m.Line(first + k)
-		var sum, square float64
-		for e, i := range indices {
-			v := float64(values[e])
-			sum += v * x[i]
-			square += v * v
+		merged, squares[k] = Merge(merged, indices, values), 0
+		for _, e := range merged {
+			squares[k] += e.Value * e.Value
 		}
-		dst[k] = sum
-		if squares == nil {
-			continue
-		}
-		if !m.Sorted {
-			merged, square = Merge(merged, indices, values), 0
-			for _, e := range merged {
-				square += e.Value * e.Value
-			}
-		}
-		squares[k] = square
 	}
 }
 
-// Axpys is [Lines.Axpys] for sparse lines. If whole is true, dst must span every index.
-func (m *Compressed[P, I, T]) Axpys(dst, squares, c []float64, first, offset int, whole bool) {
-	var merged []Entry[I]
-	for k, factor := range c {
-		if factor == 0 && squares == nil {
-			continue
+// Axpys adds c[k] times line first+k to dst, which spans the indices from offset
+// on, for each k in turn. If whole is true, dst spans them all. Lines with
+// c[k] = 0 are not read. Cutting dst into pieces changes no bit.
+func (m *Compressed[P, I, T]) Axpys(dst, c []float64, first, offset int, whole bool) {
+	// One batch of lines is fetched while the one before is added.
+	var batches [2][2 * Lookahead]term
+	var ready []term
+	for k, turn := 0, 0; k < len(c) || len(ready) > 0; turn ^= 1 {
+		next, entries := batches[turn][:0], 0
+		for ; k < len(c) && len(next) < cap(next) && entries < enough; k++ {
+			if c[k] != 0 {
+				j := m.stored(first + k)
+				t := term{int(m.Starts[j]), int(m.Starts[j+1]), c[k]}
+				next, entries = append(next, t), entries+t.hi-t.lo
+			}
 		}
-		indices, values := m.Line(first + k)
+		if len(next) > 0 && next[len(next)-1].hi-next[0].lo == entries {
+			m.prefetch(next[0].lo, next[0].lo+entries)
+		} else {
+			for _, t := range next {
+				m.prefetch(t.lo, t.hi)
+			}
+		}
 		if m.Sorted && !whole {
-			lo, hi := countBelow(indices, offset), countBelow(indices, offset+len(dst))
-			indices, values = indices[lo:hi], values[lo:hi]
+			for i, t := range ready {
+				indices := m.Indices[t.lo:t.hi]
+				ready[i].lo, ready[i].hi = t.lo+countBelow(indices, offset), t.lo+countBelow(indices, offset+len(dst))
+			}
 		}
-		values = values[:len(indices)]
-		for e, i := range indices {
+		scatter(dst, ready, m.Indices, m.Values, offset)
+		ready = next
+	}
+}
+
+// A term is a multiple of the entries from lo to hi.
+type term struct {
+	lo, hi int
+	factor float64
+}
+
+// scatter adds the entries that fall within dst. Inlined, its loop would spill registers.
+//
+//go:noinline
+func scatter[I Index, T Float](dst []float64, terms []term, indices []I, values []T, offset int) {
+	for _, t := range terms {
+		line := values[t.lo:t.hi]
+		for e, i := range indices[t.lo:t.hi] {
 			if at := uint(int(i) - offset); at < uint(len(dst)) {
-				dst[at] += factor * float64(values[e])
+				dst[at] += t.factor * float64(line[e])
 			}
 		}
-		switch {
-		case squares == nil:
-		case m.Sorted:
-			for e, i := range indices {
-				squares[int(i)-offset] += float64(values[e]) * float64(values[e])
-			}
-		default:
+	}
+}
+
+// AddSquares adds the squares of the entries of lines first to end to dst, which
+// spans the indices from offset on. It is a pass of its own because two vectors
+// written at random push each other out of the cache.
+func (m *Compressed[P, I, T]) AddSquares(dst []float64, first, end, offset int) {
+	add := func(i I, v float64) {
+		if at := uint(int(i) - offset); at < uint(len(dst)) {
+			dst[at] += v * v
+		}
+	}
+	var merged []Entry[I]
+	for k := first; k < end; k++ {
+		m.Prefetch(min(k+Lookahead, end-1))
+		indices, values := m.Line(k)
+		if !m.Sorted {
 			merged = Merge(merged, indices, values)
 			for _, e := range merged {
-				if at := uint(int(e.Index) - offset); at < uint(len(squares)) {
-					squares[at] += e.Value * e.Value
-				}
+				add(e.Index, e.Value)
 			}
+			continue
+		}
+		for e, hi := countBelow(indices, offset), countBelow(indices, offset+len(dst)); e < hi; e++ {
+			add(indices[e], float64(values[e]))
 		}
 	}
 }

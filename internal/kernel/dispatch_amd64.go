@@ -73,3 +73,42 @@ func tile(c []float64, ldc int, a []float64, lda int, b []float64, ldb, n int, a
 	}
 	tilePlain(c, ldc, a, lda, b, ldb, n, alpha)
 }
+
+func pack[T Float](dst [][]T, at []int, src []T, stride, line int) {
+	if single[T]() {
+		pack32(*as[[][]float32](&dst), at, as[float32](&src[0]), stride, line)
+	} else {
+		pack64(*as[[][]float64](&dst), at, as[float64](&src[0]), stride, line)
+	}
+}
+
+// gather falls back on its twin at a position out of range, so that a mapped
+// file that has changed causes the usual panic.
+func gather[P, I Index, T Float](dst, squares []float64, starts []P, indices []I, values []T, x []float64) {
+	done := 0
+	if useAVX2 {
+		d, s, n, p := &dst[0], unsafe.SliceData(squares), len(dst), as[byte](&starts[0])
+		i, v, entries, wide := unsafe.SliceData(indices), unsafe.SliceData(values), len(indices), unsafe.Sizeof(P(0)) == 8
+		switch narrow := unsafe.Sizeof(I(0)) == 4; {
+		case narrow && single[T]() && s != nil:
+			done = gatherSquaresI32F32(d, s, n, p, wide, as[int32](i), as[float32](v), entries, x)
+		case narrow && single[T]():
+			done = gatherI32F32(d, s, n, p, wide, as[int32](i), as[float32](v), entries, x)
+		case narrow && s != nil:
+			done = gatherSquaresI32F64(d, s, n, p, wide, as[int32](i), as[float64](v), entries, x)
+		case narrow:
+			done = gatherI32F64(d, s, n, p, wide, as[int32](i), as[float64](v), entries, x)
+		case single[T]() && s != nil:
+			done = gatherSquaresI64F32(d, s, n, p, wide, as[int64](i), as[float32](v), entries, x)
+		case single[T]():
+			done = gatherI64F32(d, s, n, p, wide, as[int64](i), as[float32](v), entries, x)
+		case s != nil:
+			done = gatherSquaresI64F64(d, s, n, p, wide, as[int64](i), as[float64](v), entries, x)
+		default:
+			done = gatherI64F64(d, s, n, p, wide, as[int64](i), as[float64](v), entries, x)
+		}
+	}
+	if done < len(dst) {
+		gatherPlain(dst, squares, starts, indices, values, x)
+	}
+}

@@ -17,3 +17,13 @@ func axpys[T Float](dst, squares []float64, lines *[Width][]T, factors *[Width]f
 func tile(c []float64, ldc int, a []float64, lda int, b []float64, ldb, n int, alpha float64) {
 	tilePlain(c, ldc, a, lda, b, ldb, n, alpha)
 }
+
+func pack[T Float](dst [][]T, at []int, src []T, stride, line int) {
+	packPlain(dst, at, src, stride, line)
+}
+
+func prefetch(uintptr, int) {}
+
+func gather[P, I Index, T Float](dst, squares []float64, starts []P, indices []I, values []T, x []float64) {
+	gatherPlain(dst, squares, starts, indices, values, x)
+}

@@ -110,23 +110,24 @@ func TestTile(t *testing.T) {
 	}
 }
 
+func wantPanic(t *testing.T, what string, call func()) {
+	t.Helper()
+	defer func() {
+		if recover() == nil {
+			t.Errorf("no panic at %s", what)
+		}
+	}()
+	call()
+}
+
 func TestShortOperandsPanic(t *testing.T) {
-	long := make([]float64, 64)
-	short := make([]float64, 7)
-	for name, call := range map[string]func(){
-		"Dot":  func() { Dot(long, short) },
-		"Axpy": func() { Axpy(1, long, short) },
-		"Tile": func() { Tile(long, 4, long, 8, short, 8, 8, 1) },
-	} {
-		t.Run(name, func(t *testing.T) {
-			defer func() {
-				if recover() == nil {
-					t.Error("no panic")
-				}
-			}()
-			call()
-		})
-	}
+	long, short := make([]float64, 64), make([]float64, 7)
+	m := Lines[float64]{Data: long, Stride: 8}
+	wantPanic(t, "Dot", func() { Dot(long, short) })
+	wantPanic(t, "Axpy", func() { Axpy(1, long, short) })
+	wantPanic(t, "Tile", func() { Tile(long, 4, long, 8, short, 8, 8, 1) })
+	wantPanic(t, "Pack's target", func() { m.Pack([][]float64{short}, []int{0}, 0, 8) })
+	wantPanic(t, "Pack's source", func() { m.Pack([][]float64{long}, []int{8}, 0, 8) })
 }
 
 func TestCountBelow(t *testing.T) {
@@ -141,4 +142,69 @@ func TestCountBelow(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestPack(t *testing.T) {
+	t.Run("float64", testPack[float64])
+	t.Run("float32", testPack[float32])
+}
+
+func testPack[T Float](t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	const lines, stride, lo = 29, 23, 2
+	m := Lines[T]{Data: integers[T](rng, lines*stride), Stride: stride}
+	for n := range stride {
+		at, got, plain := rng.Perm(stride)[:n], make([][]T, n), make([][]T, n)
+		for k := range got {
+			got[k], plain[k] = make([]T, lines+1), make([]T, lo+packLines)
+		}
+		m.Pack(got, at, lo, lines)
+		packPlain(plain, at, m.Data[lo*stride:], stride, lo)
+		for k, j := range at {
+			want := make([]T, lines+1)
+			for i := lo; i < lines; i++ {
+				want[i] = m.Data[i*stride+j]
+			}
+			if !slices.Equal(got[k], want) || !slices.Equal(plain[k], want[:lo+packLines]) {
+				t.Fatalf("copy %d of %d is %v, and its twin %v; want %v", k, n, got[k], plain[k], want)
+			}
+		}
+	}
+}
+
+func TestGatherAgainstTwin(t *testing.T) {
+	t.Run("int32 int32 float64", testGather[int32, int32, float64])
+	t.Run("int64 int32 float32", testGather[int64, int32, float32])
+	t.Run("int32 int64 float32", testGather[int32, int64, float32])
+	t.Run("int int float64", testGather[int, int, float64])
+}
+
+func testGather[P, I Index, T Float](t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	x, starts, indices := integers[float64](rng, 50), []P{1}, []I{-1}
+	for _, n := range awkwardLengths() {
+		for range n {
+			indices = append(indices, I(rng.IntN(len(x))))
+		}
+		starts = append(starts, P(len(indices)))
+	}
+	n, values := len(starts)-1, integers[T](rng, len(indices))
+	got, want := twins(rng, n)
+	gotSquares, wantSquares := twins(rng, n)
+	gatherPlain(want, wantSquares, starts, indices, values, x)
+	gather(got, nil, starts, indices, values, x)
+	same(t, "gather", n, got[:n+8], want[:n+8])
+	clear(got)
+	gather(got, gotSquares, starts, indices, values, x)
+	same(t, "gather with squares", n, got[:n+8], want[:n+8])
+	same(t, "the squares of gather", n, gotSquares[:n+8], wantSquares[:n+8])
+
+	for _, index := range []I{-1, I(len(x))} {
+		for _, at := range []int{1, len(indices) - 1} {
+			spoilt := slices.Clone(indices)
+			spoilt[at] = index
+			wantPanic(t, "an index out of range", func() { gather(got, nil, starts, spoilt, values, x) })
+		}
+	}
+	wantPanic(t, "a line past the end", func() { gather(got, nil, starts, indices[:9:9], values[:9:9], x) })
 }

@@ -74,20 +74,22 @@ func (m *Lines[T]) Axpys(dst, squares, c []float64, first, offset int) {
 	}
 }
 
+// Nearly every load in Pack misses the cache. So many lines at a time keep many
+// misses in flight, and fill a cache line of each copy.
+const packLines = 8
+
 // Pack transposes part of the lines: dst[k][i] becomes entry at[k] of line i,
 // for lo ≤ i < hi. There must be no list.
-//
-// Nearly every load misses the cache. Eight lines at a time keep many misses in
-// flight, and fill a cache line of each dst[k].
 func (m *Lines[T]) Pack(dst [][]T, at []int, lo, hi int) {
+	if len(at) == 0 || lo >= hi {
+		return
+	}
 	s := m.Stride
-	for ; lo+8 <= hi; lo += 8 {
-		src := m.Data[lo*s:]
-		for k, j := range at {
-			d := (*[8]T)(dst[k][lo:])
-			d[0], d[1], d[2], d[3] = src[j], src[j+s], src[j+2*s], src[j+3*s]
-			d[4], d[5], d[6], d[7] = src[j+4*s], src[j+5*s], src[j+6*s], src[j+7*s]
-		}
+	for k, j := range at {
+		_, _, _ = dst[k][hi-1], m.Data[lo*s:][j], m.Data[(hi-1)*s+j]
+	}
+	for ; lo+packLines <= hi; lo += packLines {
+		pack(dst, at, m.Data[lo*s:], s, lo)
 	}
 	for ; lo < hi; lo++ {
 		for k, j := range at {

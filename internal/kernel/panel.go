@@ -9,20 +9,24 @@ type Panel[T Float] struct {
 	Shift  uint
 }
 
-// Apply adds the panel's product with x to dst.
+// Apply adds the panel's product with x to dst. Inlined, its loop would spill registers.
+//
+//go:noinline
 func (p Panel[T]) Apply(dst, x []float64) {
-	shift, values := p.Shift&31, p.Values[:len(p.Keys)]
+	keys, values, shift := p.Keys, p.Values[:len(p.Keys)], p.Shift&31
 	mask := uint32(1)<<shift - 1
-	for e, key := range p.Keys {
+	for e, key := range keys {
 		dst[key&mask] += float64(values[e]) * x[key>>shift]
 	}
 }
 
 // ApplyTranspose adds the product of the panel's transpose with y to dst.
+//
+//go:noinline
 func (p Panel[T]) ApplyTranspose(dst, y []float64) {
-	shift, values := p.Shift&31, p.Values[:len(p.Keys)]
+	keys, values, shift := p.Keys, p.Values[:len(p.Keys)], p.Shift&31
 	mask := uint32(1)<<shift - 1
-	for e, key := range p.Keys {
+	for e, key := range keys {
 		dst[key>>shift] += float64(values[e]) * y[key&mask]
 	}
 }

@@ -78,3 +78,31 @@ func tilePlain(c []float64, ldc int, a []float64, lda int, b []float64, ldb, n i
 		}
 	}
 }
+
+func packPlain[T Float](dst [][]T, at []int, src []T, s, line int) {
+	for k, j := range at {
+		d := (*[packLines]T)(dst[k][line:])
+		d[0], d[1], d[2], d[3] = src[j], src[j+s], src[j+2*s], src[j+3*s]
+		d[4], d[5], d[6], d[7] = src[j+4*s], src[j+5*s], src[j+6*s], src[j+7*s]
+	}
+}
+
+// gatherPlain sets dst[k] to the inner product of x with the entries from starts[k]
+// to starts[k+1], and squares[k] to the sum of their squares unless squares is nil.
+func gatherPlain[P, I Index, T Float](dst, squares []float64, starts []P, indices []I, values []T, x []float64) {
+	for k := range dst {
+		line := values[starts[k]:starts[k+1]]
+		var sum float64
+		for e, i := range indices[starts[k]:][:len(line)] {
+			sum += float64(line[e]) * x[i]
+		}
+		dst[k] = sum
+		if squares != nil {
+			sum = 0
+			for _, v := range line {
+				sum += float64(v) * float64(v)
+			}
+			squares[k] = sum
+		}
+	}
+}

@@ -23,13 +23,18 @@ func dot() {
 	RET()
 }
 
-func broadcastAlpha() reg.VecVirtual {
-	address, err := Param("alpha").Resolve()
+// address returns where a parameter lies on the stack.
+func address(name string) Mem {
+	resolved, err := Param(name).Resolve()
 	if err != nil {
 		panic(err)
 	}
+	return resolved.Addr
+}
+
+func broadcastAlpha() reg.VecVirtual {
 	alpha := YMM()
-	VBROADCASTSD(address.Addr, alpha)
+	VBROADCASTSD(address("alpha"), alpha)
 	return alpha
 }
 
@@ -54,18 +59,18 @@ func loadLines(bits int) []array {
 }
 
 func dots(bits int, squares bool) {
-	name, unroll := "dots", 2
+	name, sets := "dots", 2
 	if squares {
-		name, unroll = "dotsSquares", 1
+		name, sets = "dotsSquares", 1
 	}
 	declare(fmt.Sprint(name, bits), "func(sums *[%d]float64, lines *[%d][]float%d, x []float64)", 2*width, width, bits)
 	// The second half of the sums holds either the squares or the unrolled copy.
 	lines, x, sum := loadLines(bits), slice("x", 64), zeros(2*width)
-	sweep(Load(Param("x").Len(), GP64()), unroll, func(s step, c int) {
+	stream(Load(Param("x").Len(), GP64()), lines, func(s step, c int) {
 		v := s.load(x)
 		for i, line := range lines {
 			entry := s.load(line)
-			VFMADD231PD(entry, v, sum[c*width+i])
+			VFMADD231PD(entry, v, sum[c%sets*width+i])
 			if squares {
 				VFMADD231PD(entry, entry, sum[width+i])
 			}
@@ -100,7 +105,7 @@ func axpys(bits int, squares bool) {
 		factors[i] = YMM()
 		VBROADCASTSD(list.Offset(8*i), factors[i])
 	}
-	sweep(Load(Param("dst").Len(), GP64()), 2, func(s step, _ int) {
+	stream(Load(Param("dst").Len(), GP64()), lines, func(s step, _ int) {
 		sum := s.load(dst)
 		var square reg.VecVirtual
 		if squares {

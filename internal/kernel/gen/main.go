@@ -12,6 +12,9 @@ import (
 const (
 	width = 4 // kernel.Width
 	lanes = 4 // float64 values in a register
+
+	cacheLine = 64
+	ahead     = 1024 // bytes; the hardware's own prefetch keeps too few lines in flight
 )
 
 func main() {
@@ -23,8 +26,14 @@ func main() {
 			dots(bits, squares)
 			axpys(bits, squares)
 		}
+		pack(bits)
+		for _, squares := range []bool{false, true} {
+			gather(32, bits, squares)
+			gather(64, bits, squares)
+		}
 	}
 	tile()
+	prefetch()
 	Generate()
 }
 
@@ -80,6 +89,18 @@ func (s step) store(v reg.VecVirtual, a array) {
 	} else {
 		VMOVUPD(v, s.at(a))
 	}
+}
+
+// stream is sweep over lines that come from memory, a cache line of each at a time.
+func stream(n reg.Register, lines []array, body func(s step, copy int)) {
+	sweep(n, cacheLine*8/lines[0].bits/lanes, func(s step, c int) {
+		if c == 1 {
+			for _, line := range lines {
+				PREFETCHT0(s.at(line).Offset(ahead))
+			}
+		}
+		body(s, c)
+	})
 }
 
 // sweep emits body over n entries: unrolled, then a register at a time, then
