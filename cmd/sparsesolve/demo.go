@@ -64,7 +64,7 @@ func (d *demoCommand) run(cmd *cobra.Command, _ []string) error {
 
 	table := aligned(out)
 	fmt.Fprintln(table, "\tstatus\tnonzeros\tΣ√|x|\tresidual\trelative error\tproducts\tseconds")
-	fmt.Fprintf(table, "planted\t\t%d\t%.6g\t%.4g\n", d.size/24, rootSum(planted.X), planted.Sigma)
+	fmt.Fprintf(table, "planted\t\t%d\t%.6g\t%.4g\t0\t\t\n", d.size/24, rootSum(planted.X), planted.Sigma)
 	var verdict error
 	for _, penalty := range []struct {
 		name string

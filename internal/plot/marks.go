@@ -69,7 +69,7 @@ func (s series) DataRange() (xmin, xmax, ymin, ymax float64) { return plotter.XY
 
 func (s series) line() draw.LineStyle {
 	style := draw.LineStyle{Color: s.color, Width: 1}
-	if len(s.points) > 300 {
+	if len(s.points) > crowd {
 		style.Width = 0.6
 	}
 	if s.dashed {

@@ -76,8 +76,13 @@ func TestALoneSpikeAmongAMillionShowsInItsPlace(t *testing.T) {
 	for i := range s.X {
 		s.X[i] = math.Sin(float64(i))
 	}
-	if size := len(drawn(t, "f.svg", s)); size > 1<<20 {
-		t.Errorf("the SVG of a million entries takes %d bytes", size)
+	s.X[600_010] = -2
+	svg := drawn(t, "f.svg", s)
+	if len(svg) > 1<<20 {
+		t.Errorf("the SVG of a million entries takes %d bytes", len(svg))
+	}
+	if !slices.Contains(texts(t, svg), "600020") {
+		t.Error("no axis shows the surroundings of the largest entry")
 	}
 }
 

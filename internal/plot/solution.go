@@ -38,9 +38,9 @@ func (s Solution) layout() []row {
 	} else if s.Signal != nil {
 		p := withGrid("Signal", "sample")
 		series{points: extremes(s.Signal), color: blue, joined: true}.addTo(p, "")
-		rows = append(rows, row{1, []*plot.Plot{indexed(p, len(s.Signal))}})
+		rows = append(rows, row{1, []*plot.Plot{indexed(p, 0, len(s.Signal))}})
 	}
-	rows = append(rows, row{1.1, []*plot.Plot{s.stems()}})
+	rows = append(rows, s.stemRows()...)
 	if s.Before == nil {
 		rows = append(rows, row{1, []*plot.Plot{s.fit()}})
 	}
@@ -50,10 +50,10 @@ func (s Solution) layout() []row {
 	return rows
 }
 
-// indexed makes the horizontal axis count n entries.
-func indexed(p *plot.Plot, n int) *plot.Plot {
-	pad := max(0.005*float64(n), 0.5)
-	p.X.Min, p.X.Max, p.X.Tick.Marker = -pad, float64(n-1)+pad, roundTicks{minStep: 1}
+// indexed makes the horizontal axis count the entries from lo up to hi.
+func indexed(p *plot.Plot, lo, hi int) *plot.Plot {
+	pad := max(0.005*float64(hi-lo), 0.5)
+	p.X.Min, p.X.Max, p.X.Tick.Marker = float64(lo)-pad, float64(hi-1)+pad, roundTicks{minStep: 1}
 	return p
 }
 
@@ -86,23 +86,59 @@ func nonzero(points plotter.XYs) plotter.XYs {
 	return slices.DeleteFunc(points, func(p plotter.XY) bool { return p.Y == 0 })
 }
 
-func (s Solution) stems() *plot.Plot {
-	count := 0
-	for _, v := range s.X {
+// crowd is the number of stems above which they run together.
+const crowd = 300
+
+// stemRows shows all of X and, if its stems are a crowd, a stretch of it in detail.
+func (s Solution) stemRows() []row {
+	count, peak := 0, 0
+	for i, v := range s.X {
 		if v != 0 {
 			count++
 		}
+		if math.Abs(v) > math.Abs(s.X[peak]) {
+			peak = i
+		}
 	}
-	p := withGrid(fmt.Sprintf("%s: %d of %d entries are nonzero", s.Title, count, len(s.X)), "entry")
-	series{points: plotter.XYs{{}, {X: float64(len(s.X) - 1)}}, color: grey, joined: true}.addTo(p, "")
-	found := series{points: nonzero(extremes(s.X)), color: blue, stems: true, radius: 1.8}
-	if len(found.points) > 300 {
+	rows := []row{{1.1, []*plot.Plot{s.stems(fmt.Sprintf("%s: %d of %d entries are nonzero", s.Title, count, len(s.X)), 0, len(s.X))}}}
+	if count <= crowd {
+		return rows
+	}
+	lo, hi := peak, peak+1
+	for count = 1; count < crowd/4; {
+		if lo > 0 {
+			if lo--; s.X[lo] != 0 {
+				count++
+			}
+		}
+		if hi < len(s.X) {
+			if hi++; s.X[hi-1] != 0 {
+				count++
+			}
+		}
+	}
+	return append(rows, row{1, []*plot.Plot{s.stems("Around the largest entry", lo, hi)}})
+}
+
+// stems shows the entries from lo up to hi.
+func (s Solution) stems(title string, lo, hi int) *plot.Plot {
+	visible := func(v []float64) plotter.XYs {
+		points := nonzero(extremes(v[lo:hi]))
+		for i := range points {
+			points[i].X += float64(lo)
+		}
+		return points
+	}
+	p := withGrid(title, "entry")
+	series{points: plotter.XYs{{X: float64(lo)}, {X: float64(hi - 1)}}, color: grey, joined: true}.addTo(p, "")
+	found := series{points: visible(s.X), color: blue, stems: true, radius: 1.8}
+	if len(found.points) > crowd {
 		found.radius = 0.8
 	}
 	name, room := "", 0.05
 	if s.Planted != nil {
 		name, room = "found", 0.2
-		series{points: nonzero(extremes(s.Planted)), color: orange, radius: 1.9 * found.radius, hollow: true}.addTo(p, "planted")
+		series{points: visible(s.Planted), color: orange, radius: 1.9 * found.radius, hollow: true}.addTo(p, "planted")
 	}
 	found.addTo(p, name)
 	if s.Names != nil {
@@ -110,7 +146,7 @@ func (s Solution) stems() *plot.Plot {
 		room = 0.15
 	}
 	headroom(p, room)
-	return indexed(p, len(s.X))
+	return indexed(p, lo, hi)
 }
 
 // tags names the largest stems, as far as the names do not overlap.
@@ -158,7 +194,7 @@ func (s Solution) fit() *plot.Plot {
 		series{points: extremes(s.Residual), color: orange, joined: true}.addTo(p, "Ax − b")
 	}
 	headroom(p, 0.05)
-	indexed(p, len(s.B)).X.Max *= 1.09 // room for the legend
+	indexed(p, 0, len(s.B)).X.Max *= 1.09 // room for the legend
 	return p
 }
 
