@@ -2,6 +2,7 @@ package operator
 
 import (
 	"fmt"
+	"runtime"
 
 	"github.com/sparsesolve/sparsesolve/internal/kernel"
 )
@@ -52,7 +53,7 @@ type denseLines[T kernel.Float] struct {
 
 const (
 	denseGrain  = 1 << 15 // the fewest entries worth a cell
-	denseCells  = 256     // the most cells worth having
+	denseShares = 16      // cells for each thread, so that none waits long for the last
 	denseCached = 1 << 15 // entries of a vector that stay in the second cache
 	densePart   = 64      // the fewest lines that repay a partial sum
 	denseAlign  = 16      // strips start on cache lines if the lines do
@@ -60,15 +61,15 @@ const (
 
 func (d *denseLines[T]) entries() int { return d.count * d.length }
 
-func (d *denseLines[T]) cells() int { return min(d.entries()/denseGrain, denseCells) }
+func (d *denseLines[T]) cells() int { return d.entries() / denseGrain }
 
 func (d *denseLines[T]) gatherGrid() grid {
 	parts := gridParts(2*d.length/denseCached, d.count)
-	return grid{parts, max(1, min(d.cells()/parts, d.count/kernel.Width))}
+	return grid{parts, max(1, min(d.cells()/parts, d.count/kernel.Width, denseShares*runtime.GOMAXPROCS(0)/parts))}
 }
 
 func (d *denseLines[T]) scatterGrid() grid {
-	parts := gridParts(min(d.cells(), d.count/densePart, max(8, 1<<14/max(d.length, 1))), d.length)
+	parts := gridParts(min(d.cells(), d.count/densePart, max(16, denseCached/max(d.length, 1))), d.length)
 	strips := min(stripsForThreads(parts), d.cells()/parts)
 	return grid{parts, max(1, strips, (d.length+denseCached-1)/denseCached)}
 }

@@ -27,22 +27,26 @@ func (m *Lines[T]) Dots(dst, squares, x []float64, first, offset int) {
 		group [Width][]T
 		sums  [2 * Width]float64
 	)
-	for k := 0; k < len(dst); k += Width {
-		count := min(Width, len(dst)-k)
-		for i := range group { // A short group repeats its last line.
-			group[i] = m.Line(first+k+min(i, count-1), offset, len(x))
+	n, gap := len(dst), spread(len(dst))
+	for start := range gap {
+		for i := range group { // A short group repeats the last line.
+			group[i] = m.Line(first+min(start+i*gap, n-1), offset, len(x))
 		}
 		dots(&sums, &group, x, squares != nil)
-		for i := range count {
-			dst[k+i] = sums[i]
+		for i, k := 0, start; i < Width && k < n; i, k = i+1, k+gap {
+			dst[k] = sums[i]
 			if squares != nil {
-				squares[k+i] = sums[Width+i]
+				squares[k] = sums[Width+i]
 			}
 		}
 	}
 }
 
-// Axpys adds c[k] times line first+k, from offset on, to dst for each k in turn.
+// spread is the distance between the lines of a group, out of n. Each line then
+// follows one of the group before, so that prefetching past its end is not wasted.
+func spread(n int) int { return (n + Width - 1) / Width }
+
+// Axpys adds c[k] times line first+k, from offset on, to dst for every k.
 // If squares is nil, lines with c[k] = 0 are not read. Otherwise the squares of
 // all the entries are added to it. Cutting dst into pieces changes no bit.
 func (m *Lines[T]) Axpys(dst, squares, c []float64, first, offset int) {
@@ -54,14 +58,17 @@ func (m *Lines[T]) Axpys(dst, squares, c []float64, first, offset int) {
 	if squares != nil {
 		squares = squares[:len(dst)]
 	}
-	for k, factor := range c {
-		if factor == 0 && squares == nil {
-			continue
-		}
-		group[count], factors[count] = m.Line(first+k, offset, len(dst)), factor
-		if count++; count == Width {
-			axpys(dst, squares, &group, &factors)
-			count = 0
+	gap := spread(len(c))
+	for start := range gap {
+		for k := start; k < len(c); k += gap {
+			if c[k] == 0 && squares == nil {
+				continue
+			}
+			group[count], factors[count] = m.Line(first+k, offset, len(dst)), c[k]
+			if count++; count == Width {
+				axpys(dst, squares, &group, &factors)
+				count = 0
+			}
 		}
 	}
 	for i, line := range group[:count] {

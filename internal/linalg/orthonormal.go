@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/sparsesolve/sparsesolve/internal/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/mem"
@@ -20,12 +21,15 @@ func OrthonormalizeRows(a []float64, rows, cols int) error {
 		return fmt.Errorf("%d rows of length %d cannot be orthonormal", rows, cols)
 	}
 	l := mem.Make[float64](rows * rows)
+	w := whitening{view{a, cols}, view{l, rows}, rows, &sync.Pool{New: func() any {
+		return &view{mem.Make[float64](min(blockSide, cols) * rows), rows}
+	}}}
 	for range maxPasses {
 		Gram(l, a, rows, cols)
 		if !Cholesky(l, rows) || smallestSine(l, rows) < 1e-7 {
 			break
 		}
-		parallel.For(cols, blockSide, whitening{view{a, cols}, view{l, rows}, rows}, whitening.runColumns)
+		parallel.For(cols, blockSide, w, whitening.runColumns)
 		if defect(a, rows, cols) < 1e-13 {
 			return nil
 		}
@@ -64,18 +68,20 @@ func defect(a []float64, rows, cols int) float64 {
 // A whitening overwrites A with L⁻¹A. The tiles want their sums contiguous, so it
 // transposes a few columns at a time and divides those.
 type whitening struct {
-	a, l view
-	rows int
+	a, l       view
+	rows       int
+	transposed *sync.Pool
 }
 
 func (w whitening) runColumns(lo, hi int) {
-	t := view{make([]float64, (hi-lo)*w.rows), w.rows}
+	t, _ := w.transposed.Get().(*view)
+	defer w.transposed.Put(t)
 	for i := range w.rows {
 		for j, v := range w.a.row(i, hi)[lo:] {
 			t.data[j*t.stride+i] = v
 		}
 	}
-	divide(t, w.l, hi-lo, w.rows)
+	divide(*t, w.l, hi-lo, w.rows)
 	for i := range w.rows {
 		row := w.a.row(i, hi)[lo:]
 		for j := range row {
