@@ -132,7 +132,7 @@ func TestFastPathsPassThrough(t *testing.T) {
 		"block diagonal":           {a.cornering(c), both},
 		"kronecker":                {a.kronecker(c), both},
 		"kronecker the other way":  {c.kronecker(a), both},
-		"several right-hand sides": {a.kronecker(identitySpecimen(11)), both},
+		"several right-hand sides": {a.kronecker(identitySpecimen(19)), both},
 		"custom in kronecker":      {a.opaque().kronecker(identitySpecimen(3)), offers{}},
 		"complex":                  {a.withImaginary(b), both},
 		"real on complex vectors":  {a.complexified(), both},

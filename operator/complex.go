@@ -31,7 +31,8 @@ type complexMap struct{ composite }
 
 func newComplexMap(parts []LinearOperator) *complexMap {
 	e := extentOf(parts[0])
-	return &complexMap{newComposite(extent{2 * e.rows, 2 * e.cols}, 2*(e.rows+e.cols)+max(e.rows, e.cols), parts...)}
+	workLen := 2*(panelPitch(e.rows)+panelPitch(e.cols)) + max(e.rows, e.cols)
+	return &complexMap{newComposite(extent{2 * e.rows, 2 * e.cols}, workLen, parts...)}
 }
 
 func (c *complexMap) Apply(dst, x []float64) {
@@ -49,17 +50,17 @@ func (c *complexMap) multiply(adjoint bool, sign float64, dst, src []float64) {
 	work := c.work.Get(c.workLen)
 	defer c.work.Put(work)
 	out, in := len(dst)/2, len(src)/2
-	from, to, cross := work[:2*in], work[2*in:][:2*out], work[2*(in+out):][:out]
-	columnCopy{from, src, in, 2, 2}.unpack()
+	from, to, cross := panel{work, in, 2}, panel{work[2*panelPitch(in):], out, 2}, work[len(work)-out:]
+	from.read(src, 2)
 	for half := range 2 {
-		act(c.parts[0], adjoint, to[half*out:][:out], from[half*in:][:in])
+		act(c.parts[0], adjoint, to.column(half), from.column(half))
 	}
 	for half := range 2 {
-		act(c.parts[1], adjoint, cross, from[half*in:][:in])
-		addInto(to[(1-half)*out:][:out], sign, cross)
+		act(c.parts[1], adjoint, cross, from.column(half))
+		addInto(to.column(1-half), sign, cross)
 		sign = -sign
 	}
-	columnCopy{to, dst, out, 2, 2}.pack()
+	to.write(dst, 2)
 }
 
 func (c *complexMap) Traits() fastpath.Traits {

@@ -120,7 +120,7 @@ func (k *kroneckerMap) Traits() fastpath.Traits {
 		timesA, timesB = eb.rows, ea.cols
 	}
 	t.Entries = int64(timesA)*fastpath.TraitsOf(k.parts[0]).Entries + int64(timesB)*fastpath.TraitsOf(k.parts[1]).Entries
-	t.Scratch += 8 * int64(min(timesA, panelWidth)) * int64(ea.rows+ea.cols)
+	t.Scratch += 8 * int64(min(timesA, panelWidth)) * int64(panelPitch(ea.rows)+panelPitch(ea.cols))
 	return t
 }
 
@@ -161,8 +161,8 @@ func (p linePass) onRows(dst, src []float64) {
 	})
 }
 
-// panelWidth is the number of columns that are copied out together: a cache line.
-const panelWidth = 8
+// panelWidth is the number of columns that are copied out together: two cache lines.
+const panelWidth = 16
 
 // onColumns allows dst to be src.
 func (p linePass) onColumns(dst, src []float64) {
@@ -172,54 +172,16 @@ func (p linePass) onColumns(dst, src []float64) {
 	parallel.For(panels, p.grain(panels, panelWidth*max(out, in)), p, func(p linePass, lo, hi int) {
 		out, in := sides(p.op, p.adjoint)
 		cols := len(p.src) / in
-		panel := p.panels.Get(min(cols, panelWidth) * (out + in))
-		defer p.panels.Put(panel)
+		work := p.panels.Get(min(cols, panelWidth) * (panelPitch(out) + panelPitch(in)))
+		defer p.panels.Put(work)
 		for first := lo * panelWidth; first < min(hi*panelWidth, cols); first += panelWidth {
 			width := min(panelWidth, cols-first)
-			from, to := panel[:width*in], panel[width*in:]
-			columnCopy{from, p.src[first:], in, width, cols}.unpack()
-			for c := range width {
-				act(p.op, p.adjoint, to[c*out:][:out], from[c*in:][:in])
+			from, to := panel{work, in, width}, panel{work[width*panelPitch(in):], out, width}
+			from.read(p.src[first:], cols)
+			for j := range width {
+				act(p.op, p.adjoint, to.column(j), from.column(j))
 			}
-			columnCopy{to, p.dst[first:], out, width, cols}.pack()
-		}
-	})
-}
-
-// A columnCopy pairs the first width columns of a row-major matrix with a panel
-// that holds them one after another.
-type columnCopy struct {
-	panel, matrix       []float64
-	rows, width, stride int
-}
-
-// copyRows is the number of rows that are done together, a column at a time.
-const copyRows = 8
-
-// unpack fills the panel from the matrix.
-func (c columnCopy) unpack() {
-	parallel.For(c.rows, entryGrain/c.width, c, func(c columnCopy, lo, hi int) {
-		for ; lo < hi; lo += copyRows {
-			for j := range c.width {
-				column, at := c.panel[j*c.rows+lo:][:min(copyRows, hi-lo)], lo*c.stride+j
-				for i := range column {
-					column[i] = c.matrix[at+i*c.stride]
-				}
-			}
-		}
-	})
-}
-
-// pack fills the matrix from the panel.
-func (c columnCopy) pack() {
-	parallel.For(c.rows, entryGrain/c.width, c, func(c columnCopy, lo, hi int) {
-		for ; lo < hi; lo += copyRows {
-			for j := range c.width {
-				at := lo*c.stride + j
-				for i, v := range c.panel[j*c.rows+lo:][:min(copyRows, hi-lo)] {
-					c.matrix[at+i*c.stride] = v
-				}
-			}
+			to.write(p.dst[first:], cols)
 		}
 	})
 }

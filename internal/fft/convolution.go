@@ -50,16 +50,16 @@ func newCyclic(n int, fill func(kernel []float64)) *Plan {
 	p.spectrum = mem.Make[row](p.lines * p.n2)
 	kernel, in := flat(p.spectrum)[:2*n], halves(n, p.n2)
 	fill(kernel)
-	j := job{Plan: p, in: port{&in, nil, kernel}, work: p.grids.Get(p.lines * p.pitch)}
-	j.overColumns(job.enterColumns)
-	j.overLines(func(j job, _ []row, t int) {
+	j := job{Plan: p, work: p.grids.Get(p.lines * p.pitch)}
+	j.overColumns(port{&in, nil, kernel}, job.enterColumns, port{})
+	j.overLines(port{}, func(j job, _ []row, t int) {
 		line := j.spectrum[t*j.n2:][:j.n2]
 		j.lineFromGrid(line, j.work, t)
 		values, scale := flat(line), 1/float64(n)
 		for i := range values {
 			values[i] *= scale
 		}
-	})
+	}, port{})
 	p.grids.Put(j.work)
 	return p
 }

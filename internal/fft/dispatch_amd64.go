@@ -16,7 +16,7 @@ type laneKernels struct {
 	rotate              func(re, im *float64, factors *complex128, rows int)
 	multiply            func(re, im *float64, factors *float64, rows int)
 	twist, untwist      func(tile *float64, targets *int32, line, perLane *float64, perRow *complex128, rows int)
-	separate, combine   func(tile *float64, pairs *[2 * lanes]int32)
+	separate, combine   func(block, tile *float64, pairs *[2 * lanes]int32)
 }
 
 var kernelsAVX2 = laneKernels{
@@ -115,24 +115,24 @@ func transpose(dst []row, to *[lanes]int32, src []row, from *[lanes]int32) {
 	transposeAVX2(&dst[0][0], to, &src[0][0], from)
 }
 
-func separate(tile []row, pairs *[2 * lanes]int32) {
+func separate(block, tile []row, pairs *[2 * lanes]int32) {
 	if vector == nil {
-		separatePlain(tile, pairs)
+		separatePlain(block, tile, pairs)
 		return
 	}
-	vector.separate(&tile[0][0], pairs)
+	vector.separate(&block[0][0], &tile[0][0], pairs)
 }
 
-func combine(tile []row, pairs *[2 * lanes]int32) {
+func combine(block, tile []row, pairs *[2 * lanes]int32) {
 	if vector == nil {
-		combinePlain(tile, pairs)
+		combinePlain(block, tile, pairs)
 		return
 	}
-	vector.combine(&tile[0][0], pairs)
+	vector.combine(&block[0][0], &tile[0][0], pairs)
 }
 
 // stripKernels copy strips of 8 lanes or 16, forwards or backwards, or of 8 at any step.
-type stripKernels [5]func(slots, vector *float64, rowStep, laneStep, rows int)
+type stripKernels [5]func(slots, vector *float64, rowStep, laneStep, rows, tiles, pitch int)
 
 var (
 	loads  = stripKernels{loadForward8, loadForward16, loadBackward8, loadBackward16, loadSpaced8}
@@ -141,14 +141,14 @@ var (
 
 // run reports whether one of the kernels did the copy.
 func (k *stripKernels) run(rows []row, v []float64, s strip) bool {
-	if vector == nil || s.lanes%lanes != 0 || len(rows) == 0 {
+	if vector == nil || s.lanes%lanes != 0 {
 		return false
 	}
 	form := len(k) - 1
 	if s.laneStep*s.laneStep == 1 {
 		form = 1 - s.laneStep + s.lanes/lanes - 1
 	}
-	k[form](&rows[0][s.slot], &v[s.first], s.rowStep, s.laneStep, len(rows))
+	k[form](&rows[0][s.slot], &v[s.first], s.rowStep, s.laneStep, s.rows, s.tiles, s.pitch)
 	return true
 }
 

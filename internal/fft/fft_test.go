@@ -192,7 +192,7 @@ func TestNaNDoesNotOutliveItsCall(t *testing.T) {
 
 func TestMemoryOfASmoothLength(t *testing.T) {
 	for _, n := range []int{1 << 20, 1_000_000} {
-		if vectors := float64(NewCosine(n).Bytes()) / float64(8*n); vectors < 1 || vectors > 1.3 {
+		if vectors := float64(NewCosine(n).Bytes()) / float64(8*n); vectors < 1 || vectors > 1.4 {
 			t.Errorf("length %d takes %.2f vectors", n, vectors)
 		}
 	}

@@ -31,16 +31,20 @@ type grid struct {
 	lineTwiddles []complex128
 }
 
-// A column tile has three rows beyond its n1: two for the frequencies 0 and
-// n1/2, which are their own negatives, and one for lanes that are not used.
+// A column tile has rows beyond its n1: two for the frequencies 0 and n1/2,
+// which are their own negatives, one for lanes that are not used, and a block in
+// which the rows of one line stand together. In their places they are a power
+// of two apart, and would evict each other from the cache.
 const (
 	spareZero = iota
 	spareHalf
 	spareUnused
-	spareRows
+	spareBlock
+	spareRows = spareBlock + 2*lanes
 )
 
-func (g *grid) tileRows() int { return max(g.n1+spareRows, g.n2) }
+// tileRows is odd, so that the same row of several tiles falls in different cache sets.
+func (g *grid) tileRows() int { return max(g.n1+spareRows, g.n2) | 1 }
 
 // newGrid factors a smooth n, and leaves targets and the twiddles to the caller.
 func newGrid(n, width int) *grid {
@@ -134,35 +138,42 @@ func (g *grid) setTwiddles(omega roots, scale float64, exponent func(c int) int)
 
 var inOrder = [lanes]int32{0, 1, 2, 3, 4, 5, 6, 7}
 
+// part returns line b from the first column of tile t on.
+func (g *grid) part(work []row, b, t int) []row { return work[b*g.pitch+t*g.width:] }
+
 // columnsToGrid transforms column tile t and deals it out to the lines.
 func (g *grid) columnsToGrid(work, tile []row, t int) {
 	g.down.scramble(tile[:g.n1], false)
-	paired := g.width > lanes
-	if paired {
-		tile[g.n1+spareZero], tile[g.n1+spareHalf] = tile[0], tile[g.down.place[g.n1/2]]
-	}
-	for b := range g.lines {
-		sources, part := g.sources[b*g.width:], work[b*g.pitch+t*g.width:]
-		if paired {
-			separate(tile, (*[2 * lanes]int32)(sources))
-			transpose(part[lanes:], &inOrder, tile, (*[lanes]int32)(sources[lanes:]))
+	if g.width == lanes {
+		for b := range g.lines {
+			transpose(g.part(work, b, t), &inOrder, tile, (*[lanes]int32)(g.sources[b*lanes:]))
 		}
-		transpose(part, &inOrder, tile, (*[lanes]int32)(sources))
+		return
+	}
+	tile[g.n1+spareZero], tile[g.n1+spareHalf] = tile[0], tile[g.down.place[g.n1/2]]
+	block := tile[g.n1+spareBlock:]
+	for b := range g.lines {
+		part := g.part(work, b, t)
+		separate(block, tile, (*[2 * lanes]int32)(g.sources[b*g.width:]))
+		transpose(part, &inOrder, block, &inOrder)
+		transpose(part[lanes:], &inOrder, block[lanes:], &inOrder)
 	}
 }
 
 // columnsFromGrid is the adjoint of columnsToGrid.
 func (g *grid) columnsFromGrid(tile, work []row, t int) {
-	paired := g.width > lanes
-	for b := range g.lines {
-		sources, part := g.sources[b*g.width:], work[b*g.pitch+t*g.width:]
-		transpose(tile, (*[lanes]int32)(sources), part, &inOrder)
-		if paired {
-			transpose(tile, (*[lanes]int32)(sources[lanes:]), part[lanes:], &inOrder)
-			combine(tile, (*[2 * lanes]int32)(sources))
+	if g.width == lanes {
+		for b := range g.lines {
+			transpose(tile, (*[lanes]int32)(g.sources[b*lanes:]), g.part(work, b, t), &inOrder)
 		}
-	}
-	if paired {
+	} else {
+		block := tile[g.n1+spareBlock:]
+		for b := range g.lines {
+			part := g.part(work, b, t)
+			transpose(block, &inOrder, part, &inOrder)
+			transpose(block[lanes:], &inOrder, part[lanes:], &inOrder)
+			combine(block, tile, (*[2 * lanes]int32)(g.sources[b*g.width:]))
+		}
 		tile[0].add(&tile[g.n1+spareZero])
 		if g.n1%2 == 0 {
 			tile[g.down.place[g.n1/2]].add(&tile[g.n1+spareHalf])

@@ -36,17 +36,56 @@ func (l *layout) run(period, part, lo, hi, origin, step int) {
 	}
 }
 
-// A strip is the share of a patch in one tile: lane l of its row r is entry
-// first + r·rowStep + l·laneStep of the vector, and lies at slot+l of the row.
-type strip struct {
-	slot, lanes              int
-	first, rowStep, laneStep int
+// A bundle is some consecutive tiles. Their rows are neighbours in a vector, and
+// are copied together: a single cache line at a long stride, above all a power
+// of two, costs several times what it does among its neighbours.
+type bundle struct {
+	space        []row
+	pitch, rows  int
+	first, count int
 }
 
-// in returns the strip of p in tile t, which may have no lanes.
-func (p *patch) in(t, width int) strip {
-	lo, hi := max(p.col0, t*width), min(p.col1, (t+1)*width)
-	return strip{p.part + lo - t*width, max(hi-lo, 0), p.origin + p.row0*p.rowStep + lo*p.colStep, p.rowStep, p.colStep}
+// bundleWidth is the number of columns in a bundle.
+const bundleWidth = 64
+
+func (b *bundle) tile(i int) []row { return b.space[i*b.pitch:][:b.rows] }
+
+// A strip is the share of a patch in some tiles that it fills alike. Lane l of
+// its row r in tile i lies at slot + l of row r + i·pitch, and is entry
+// first + r·rowStep + (i·lanes + l)·laneStep of the vector.
+type strip struct {
+	slot, lanes, rows, tiles, pitch int
+	first, rowStep, laneStep        int
+}
+
+// strips yields the strips of the layout in a bundle, each with its first row.
+func (l *layout) strips(b *bundle, yield func(rows []row, s strip)) {
+	for i := range l.patches {
+		p := &l.patches[i]
+		end := min(p.col1, (b.first+b.count)*l.width)
+		for col := max(p.col0, b.first*l.width); col < end && p.row0 < p.row1; {
+			lane := col & (l.width - 1)
+			s := strip{
+				p.part + lane, min(l.width-lane, end-col), p.row1 - p.row0, 1, b.pitch,
+				p.origin + p.row0*p.rowStep + col*p.colStep, p.rowStep, p.colStep,
+			}
+			if s.lanes == l.width {
+				s.tiles = (end - col) / l.width
+			}
+			yield(b.space[(col/l.width-b.first)*b.pitch+p.row0:], s)
+			col += s.lanes * s.tiles
+		}
+	}
+}
+
+// covers reports whether the layout has an entry for every slot of a bundle.
+func (l *layout) covers(b *bundle) bool {
+	slots := 0
+	for i := range l.patches {
+		p := &l.patches[i]
+		slots += (p.row1 - p.row0) * max(min(p.col1, (b.first+b.count)*l.width)-max(p.col0, b.first*l.width), 0)
+	}
+	return slots == 2*lanes*b.rows*b.count
 }
 
 // A port is a caller's vector with the way to its tiles.
@@ -68,38 +107,35 @@ func (p port) check(size int) {
 	}
 }
 
-// load fills tile t from the vector, with zeros where no entry goes.
-func (p port) load(tile []row, t int) {
-	if p.picks != nil {
-		p.picks.load(tile, t, p.vector)
-		return
+// bundleSize is the number of tiles that the port likes to move at once.
+func (p port) bundleSize() int {
+	if p.layout == nil || p.picks != nil {
+		return 1
 	}
-	covered := 0
-	for i := range p.patches {
-		q := &p.patches[i]
-		covered += (q.row1 - q.row0) * q.in(t, p.width).lanes
-	}
-	if covered < 2*lanes*len(tile) {
-		clear(tile)
-	}
-	for i := range p.patches {
-		q := &p.patches[i]
-		if s := q.in(t, p.width); s.lanes > 0 {
-			loadStrip(tile[q.row0:q.row1], p.vector, s)
+	return bundleWidth / p.width
+}
+
+// load fills the tiles from the vector, with zeros where no entry goes.
+func (p port) load(b *bundle) {
+	switch {
+	case p.picks != nil:
+		p.picks.load(b.tile(0), b.first, p.vector)
+	case p.layout != nil:
+		if !p.covers(b) {
+			for i := range b.count {
+				clear(b.tile(i))
+			}
 		}
+		p.strips(b, func(rows []row, s strip) { loadStrip(rows, p.vector, s) })
 	}
 }
 
-// store copies the entries in tile t to the vector.
-func (p port) store(tile []row, t int) {
-	if p.picks != nil {
-		p.picks.store(tile, t, p.vector)
-		return
-	}
-	for i := range p.patches {
-		q := &p.patches[i]
-		if s := q.in(t, p.width); s.lanes > 0 {
-			storeStrip(tile[q.row0:q.row1], p.vector, s)
-		}
+// store copies the entries in the tiles to the vector.
+func (p port) store(b *bundle) {
+	switch {
+	case p.picks != nil:
+		p.picks.store(b.tile(0), b.first, p.vector)
+	case p.layout != nil:
+		p.strips(b, func(rows []row, s strip) { storeStrip(rows, p.vector, s) })
 	}
 }

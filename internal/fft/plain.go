@@ -160,26 +160,27 @@ func transposePlain(dst []row, to *[lanes]int32, src []row, from *[lanes]int32) 
 }
 
 // separatePlain recovers the transforms of two real sequences a and b from that
-// of a + ib. Rows pairs[i] and pairs[lanes+i] hold frequencies k and −k, and get
-// twice frequency k of a and of b, conjugated in the odd lanes.
-func separatePlain(tile []row, pairs *[2 * lanes]int32) {
+// of a + ib. Rows pairs[i] and pairs[lanes+i] of tile hold frequencies k and −k.
+// Rows i and lanes+i of block get twice frequency k of a and of b, conjugated in
+// the odd lanes.
+func separatePlain(block, tile []row, pairs *[2 * lanes]int32) {
 	for i := range lanes {
 		p, q, sign := &tile[pairs[i]], &tile[pairs[lanes+i]], 1.0
 		for l := range lanes {
 			u, v := p.at(l), q.at(l)
-			p.set(l, complex(real(u)+real(v), sign*(imag(u)-imag(v))))
-			q.set(l, complex(imag(u)+imag(v), sign*(real(v)-real(u))))
+			block[i].set(l, complex(real(u)+real(v), sign*(imag(u)-imag(v))))
+			block[lanes+i].set(l, complex(imag(u)+imag(v), sign*(real(v)-real(u))))
 			sign = -sign
 		}
 	}
 }
 
-// combinePlain is the adjoint of separatePlain.
-func combinePlain(tile []row, pairs *[2 * lanes]int32) {
+// combinePlain is the adjoint of separatePlain, from block to tile.
+func combinePlain(block, tile []row, pairs *[2 * lanes]int32) {
 	for i := range lanes {
 		p, q, sign := &tile[pairs[i]], &tile[pairs[lanes+i]], 1.0
 		for l := range lanes {
-			a, b := p.at(l), q.at(l)
+			a, b := block[i].at(l), block[lanes+i].at(l)
 			p.set(l, complex(real(a)-sign*imag(b), real(b)+sign*imag(a)))
 			q.set(l, complex(real(a)+sign*imag(b), real(b)-sign*imag(a)))
 			sign = -sign
@@ -189,22 +190,27 @@ func combinePlain(tile []row, pairs *[2 * lanes]int32) {
 
 // loadStripPlain copies a strip of the vector to the rows.
 func loadStripPlain(rows []row, vector []float64, s strip) {
-	for r := range rows {
-		at, slots := s.first+r*s.rowStep, rows[r][s.slot:][:s.lanes]
-		for l := range slots {
-			slots[l] = vector[at]
-			at += s.laneStep
+	for r := range s.rows {
+		at := s.first + r*s.rowStep
+		for i := range s.tiles {
+			slots := rows[r+i*s.pitch][s.slot:][:s.lanes]
+			for l := range slots {
+				slots[l] = vector[at]
+				at += s.laneStep
+			}
 		}
 	}
 }
 
 // storeStripPlain copies the rows to a strip of the vector.
 func storeStripPlain(rows []row, vector []float64, s strip) {
-	for r := range rows {
+	for r := range s.rows {
 		at := s.first + r*s.rowStep
-		for _, v := range rows[r][s.slot:][:s.lanes] {
-			vector[at] = v
-			at += s.laneStep
+		for i := range s.tiles {
+			for _, v := range rows[r+i*s.pitch][s.slot:][:s.lanes] {
+				vector[at] = v
+				at += s.laneStep
+			}
 		}
 	}
 }

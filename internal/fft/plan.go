@@ -46,73 +46,91 @@ func (p *Plan) Adjoint(dst, src []float64) { p.AdjointAt(dst, nil, src, nil) }
 // signal that is otherwise zero, and dst gets only the coefficients to. Nil
 // stands for all.
 func (p *Plan) ForwardAt(dst []float64, to *Picks, src []float64, from *Picks) {
-	p.run(job{Plan: p, in: port{&p.signal, from, src}, out: port{&p.coefficients, to, dst}})
+	p.run(port{&p.signal, from, src}, port{&p.coefficients, to, dst}, false)
 }
 
 // AdjointAt is Adjoint on compact vectors, from some coefficients to some
 // entries of the signal.
 func (p *Plan) AdjointAt(dst []float64, to *Picks, src []float64, from *Picks) {
-	p.run(job{Plan: p, in: port{&p.coefficients, from, src}, out: port{&p.signal, to, dst}, adjoint: true})
+	p.run(port{&p.coefficients, from, src}, port{&p.signal, to, dst}, true)
 }
 
-// Bytes is the memory of the plan's tables and of the grid that one call uses.
+// Bytes is the memory of the plan's tables, and of one call's grid and tiles on one thread.
 func (p *Plan) Bytes() int64 {
-	rows := p.lines*p.pitch + p.tileRows() + len(p.laneTwiddles) + len(p.spectrum) + len(p.before) + len(p.after)
+	rows := p.lines*p.pitch + min(bundleWidth/lanes, max(p.lines, p.pitch/p.width))*p.tileRows() + len(p.laneTwiddles) + len(p.spectrum) + len(p.before) + len(p.after)
 	return rowBytes*int64(rows) + 16*int64(len(p.lineTwiddles)+len(p.rotation)+p.n1+p.n2)
 }
 
 // A job is one call of a plan.
 type job struct {
 	*Plan
-	in, out port
 	adjoint bool
 	work    []row // the grid between the passes
 }
 
-func (p *Plan) run(j job) {
-	j.in.check(p.size)
-	j.out.check(p.size)
-	j.work = p.grids.Get(p.lines * p.pitch)
+func (p *Plan) run(in, out port, adjoint bool) {
+	in.check(p.size)
+	out.check(p.size)
+	j := job{p, adjoint, p.grids.Get(p.lines * p.pitch)}
 	defer p.grids.Put(j.work)
 	switch {
 	case p.spectrum != nil:
-		j.overColumns(job.enterColumns)
-		j.overLines(job.filterLine)
-		j.overColumns(job.leaveColumns)
-	case j.adjoint:
-		j.overLines(job.enterLine)
-		j.overColumns(job.leaveColumns)
+		j.overColumns(in, job.enterColumns, port{})
+		j.overLines(port{}, job.filterLine, port{})
+		j.overColumns(port{}, job.leaveColumns, out)
+	case adjoint:
+		j.overLines(in, job.enterLine, port{})
+		j.overColumns(port{}, job.leaveColumns, out)
 	default:
-		j.overColumns(job.enterColumns)
-		j.overLines(job.leaveLine)
+		j.overColumns(in, job.enterColumns, port{})
+		j.overLines(port{}, job.leaveLine, out)
 	}
 }
 
-// A step does a pass's work on tile t, in the given space.
+// A step does a pass's work on tile t, which comes with its spare rows.
 type step func(j job, tile []row, t int)
 
-func (j job) overColumns(s step) { j.sweep(j.pitch/j.width, j.n1, s) }
-func (j job) overLines(s step)   { j.sweep(j.lines, j.n2, s) }
+// A pass loads each tile from one port, steps, and stores it to the other. It
+// skips a zero port.
+type pass struct {
+	job
+	from, to     port
+	step         step
+	rows, bundle int
+}
+
+func (j job) overColumns(from port, s step, to port) {
+	pass{job: j, from: from, to: to, step: s, rows: j.n1}.run(j.pitch / j.width)
+}
+
+func (j job) overLines(from port, s step, to port) {
+	pass{job: j, from: from, to: to, step: s, rows: j.n2}.run(j.lines)
+}
 
 // blockRows is the least number of rows that is worth a thread.
 const blockRows = 1024
 
-func (j job) sweep(tiles, rows int, s step) {
-	type pass struct {
-		job
-		step step
+func (p pass) run(tiles int) {
+	p.bundle = min(max(p.from.bundleSize(), p.to.bundleSize()), tiles)
+	if p.bundle > 1 && tiles*p.rows > blockRows && tiles < 8*p.bundle {
+		p.bundle /= 2 // for the threads to share evenly
 	}
-	parallel.For(tiles, ceilDiv(blockRows, rows), pass{j, s}, func(p pass, lo, hi int) {
-		tile := p.tiles.Get(p.tileRows())
-		for t := lo; t < hi; t++ {
-			p.step(p.job, tile, t)
+	grain := ceilDiv(blockRows, p.rows*p.bundle) * p.bundle
+	parallel.For(tiles, grain, p, func(p pass, lo, hi int) {
+		b := bundle{space: p.tiles.Get(p.bundle * p.tileRows()), pitch: p.tileRows(), rows: p.rows}
+		defer p.tiles.Put(b.space)
+		for b.first = lo; b.first < hi; b.first += p.bundle {
+			b.count = min(p.bundle, hi-b.first)
+			p.from.load(&b)
+			for i := range b.count {
+				p.step(p.job, b.space[i*b.pitch:][:b.pitch], b.first+i)
+			}
+			p.to.store(&b)
 		}
-		p.tiles.Put(tile)
 	})
 }
 
 func (j job) enterColumns(tile []row, t int) {
-	j.in.load(tile[:j.n1], t)
 	if j.adjoint {
 		j.weigh(tile, t, j.after)
 	} else {
@@ -128,7 +146,6 @@ func (j job) leaveColumns(tile []row, t int) {
 	} else {
 		j.weigh(tile, t, j.after)
 	}
-	j.out.store(tile[:j.n1], t)
 }
 
 // weigh multiplies column tile t by its share of factors, if there are any.
@@ -141,7 +158,6 @@ func (j job) weigh(tile []row, t int, factors []row) {
 
 func (j job) enterLine(tile []row, t int) {
 	tile = tile[:j.n2]
-	j.in.load(tile, t)
 	j.finish(tile, t)
 	j.lineToGrid(j.work, tile, t)
 }
@@ -150,7 +166,6 @@ func (j job) leaveLine(tile []row, t int) {
 	tile = tile[:j.n2]
 	j.lineFromGrid(tile, j.work, t)
 	j.finish(tile, t)
-	j.out.store(tile, t)
 }
 
 // finish turns Fourier coefficients into cosine coefficients, of which the

@@ -59,10 +59,10 @@ func twistAVX2(tile *float64, targets *int32, line *float64, perLane *float64, p
 func untwistAVX2(tile *float64, targets *int32, line *float64, perLane *float64, perRow *complex128, rows int)
 
 //go:noescape
-func separateAVX2(tile *float64, pairs *[16]int32)
+func separateAVX2(block *float64, tile *float64, pairs *[16]int32)
 
 //go:noescape
-func combineAVX2(tile *float64, pairs *[16]int32)
+func combineAVX2(block *float64, tile *float64, pairs *[16]int32)
 
 //go:noescape
 func radix2BareAVX512(re *float64, im *float64, twiddles *complex128, span int, blocks int)
@@ -119,40 +119,40 @@ func twistAVX512(tile *float64, targets *int32, line *float64, perLane *float64,
 func untwistAVX512(tile *float64, targets *int32, line *float64, perLane *float64, perRow *complex128, rows int)
 
 //go:noescape
-func separateAVX512(tile *float64, pairs *[16]int32)
+func separateAVX512(block *float64, tile *float64, pairs *[16]int32)
 
 //go:noescape
-func combineAVX512(tile *float64, pairs *[16]int32)
+func combineAVX512(block *float64, tile *float64, pairs *[16]int32)
 
 //go:noescape
 func transposeAVX2(dst *float64, to *[8]int32, src *float64, from *[8]int32)
 
 //go:noescape
-func loadForward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func loadForward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func loadForward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func loadForward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func loadBackward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func loadBackward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func loadBackward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func loadBackward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func loadSpaced8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func loadSpaced8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func storeForward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func storeForward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func storeForward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func storeForward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func storeBackward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func storeBackward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func storeBackward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func storeBackward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 
 //go:noescape
-func storeSpaced8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+func storeSpaced8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)

@@ -3162,100 +3162,104 @@ rows:
 	VZEROUPPER
 	RET
 
-// func separateAVX2(tile *float64, pairs *[16]int32)
+// func separateAVX2(block *float64, tile *float64, pairs *[16]int32)
 // Requires: AVX
-TEXT ·separateAVX2(SB), $0-16
-	MOVQ    tile+0(FP), AX
-	MOVQ    pairs+8(FP), CX
+TEXT ·separateAVX2(SB), $0-24
+	MOVQ    block+0(FP), AX
+	MOVQ    tile+8(FP), CX
+	MOVQ    pairs+16(FP), DX
 	VMOVUPD signs<>+0(SB), Y0
-	MOVQ    $0x00000008, DX
+	MOVQ    $0x00000008, BX
 
 pair:
-	MOVLQSX (CX), BX
-	SHLQ    $0x07, BX
-	ADDQ    AX, BX
-	MOVLQSX 32(CX), SI
+	MOVLQSX (DX), SI
 	SHLQ    $0x07, SI
-	ADDQ    AX, SI
-	VMOVUPD (BX), Y1
-	VMOVUPD 64(BX), Y2
-	VMOVUPD (SI), Y3
-	VMOVUPD 64(SI), Y4
+	ADDQ    CX, SI
+	MOVLQSX 32(DX), DI
+	SHLQ    $0x07, DI
+	ADDQ    CX, DI
+	VMOVUPD (SI), Y1
+	VMOVUPD 64(SI), Y2
+	VMOVUPD (DI), Y3
+	VMOVUPD 64(DI), Y4
 	VADDPD  Y3, Y1, Y5
 	VSUBPD  Y4, Y2, Y6
 	VADDPD  Y4, Y2, Y2
 	VSUBPD  Y1, Y3, Y1
 	VMULPD  Y0, Y6, Y6
 	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y5, (BX)
-	VMOVUPD Y6, 64(BX)
-	VMOVUPD Y2, (SI)
-	VMOVUPD Y1, 64(SI)
-	VMOVUPD 32(BX), Y1
-	VMOVUPD 96(BX), Y2
-	VMOVUPD 32(SI), Y3
-	VMOVUPD 96(SI), Y4
+	VMOVUPD Y5, (AX)
+	VMOVUPD Y6, 64(AX)
+	VMOVUPD Y2, 1024(AX)
+	VMOVUPD Y1, 1088(AX)
+	VMOVUPD 32(SI), Y1
+	VMOVUPD 96(SI), Y2
+	VMOVUPD 32(DI), Y3
+	VMOVUPD 96(DI), Y4
 	VADDPD  Y3, Y1, Y5
 	VSUBPD  Y4, Y2, Y6
 	VADDPD  Y4, Y2, Y2
 	VSUBPD  Y1, Y3, Y1
 	VMULPD  Y0, Y6, Y6
 	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y5, 32(BX)
-	VMOVUPD Y6, 96(BX)
-	VMOVUPD Y2, 32(SI)
-	VMOVUPD Y1, 96(SI)
-	ADDQ    $0x00000004, CX
-	DECQ    DX
+	VMOVUPD Y5, 32(AX)
+	VMOVUPD Y6, 96(AX)
+	VMOVUPD Y2, 1056(AX)
+	VMOVUPD Y1, 1120(AX)
+	ADDQ    $0x00000004, DX
+	ADDQ    $0x00000080, AX
+	DECQ    BX
 	JNZ     pair
 	VZEROUPPER
 	RET
 
-// func combineAVX2(tile *float64, pairs *[16]int32)
+// func combineAVX2(block *float64, tile *float64, pairs *[16]int32)
 // Requires: AVX
-TEXT ·combineAVX2(SB), $0-16
-	MOVQ    tile+0(FP), AX
-	MOVQ    pairs+8(FP), CX
+TEXT ·combineAVX2(SB), $0-24
+	MOVQ    block+0(FP), AX
+	MOVQ    tile+8(FP), CX
+	MOVQ    pairs+16(FP), DX
 	VMOVUPD signs<>+0(SB), Y0
-	MOVQ    $0x00000008, DX
+	MOVQ    $0x00000008, BX
 
 pair:
-	MOVLQSX (CX), BX
-	SHLQ    $0x07, BX
-	ADDQ    AX, BX
-	MOVLQSX 32(CX), SI
+	MOVLQSX (DX), SI
 	SHLQ    $0x07, SI
-	ADDQ    AX, SI
-	VMOVUPD (BX), Y1
-	VMOVUPD 64(BX), Y2
-	VMOVUPD (SI), Y3
-	VMOVUPD 64(SI), Y4
+	ADDQ    CX, SI
+	MOVLQSX 32(DX), DI
+	SHLQ    $0x07, DI
+	ADDQ    CX, DI
+	VMOVUPD (AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 1024(AX), Y3
+	VMOVUPD 1088(AX), Y4
 	VMULPD  Y0, Y2, Y2
 	VMULPD  Y0, Y4, Y4
 	VSUBPD  Y4, Y1, Y5
 	VADDPD  Y2, Y3, Y6
 	VADDPD  Y4, Y1, Y1
 	VSUBPD  Y2, Y3, Y2
-	VMOVUPD Y5, (BX)
-	VMOVUPD Y6, 64(BX)
-	VMOVUPD Y1, (SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD 32(BX), Y1
-	VMOVUPD 96(BX), Y2
-	VMOVUPD 32(SI), Y3
-	VMOVUPD 96(SI), Y4
+	VMOVUPD Y5, (SI)
+	VMOVUPD Y6, 64(SI)
+	VMOVUPD Y1, (DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 96(AX), Y2
+	VMOVUPD 1056(AX), Y3
+	VMOVUPD 1120(AX), Y4
 	VMULPD  Y0, Y2, Y2
 	VMULPD  Y0, Y4, Y4
 	VSUBPD  Y4, Y1, Y5
 	VADDPD  Y2, Y3, Y6
 	VADDPD  Y4, Y1, Y1
 	VSUBPD  Y2, Y3, Y2
-	VMOVUPD Y5, 32(BX)
-	VMOVUPD Y6, 96(BX)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 96(SI)
-	ADDQ    $0x00000004, CX
-	DECQ    DX
+	VMOVUPD Y5, 32(SI)
+	VMOVUPD Y6, 96(SI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 96(DI)
+	ADDQ    $0x00000004, DX
+	ADDQ    $0x00000080, AX
+	DECQ    BX
 	JNZ     pair
 	VZEROUPPER
 	RET
@@ -6092,72 +6096,76 @@ rows:
 	VZEROUPPER
 	RET
 
-// func separateAVX512(tile *float64, pairs *[16]int32)
+// func separateAVX512(block *float64, tile *float64, pairs *[16]int32)
 // Requires: AVX, AVX512F
-TEXT ·separateAVX512(SB), $0-16
-	MOVQ    tile+0(FP), AX
-	MOVQ    pairs+8(FP), CX
+TEXT ·separateAVX512(SB), $0-24
+	MOVQ    block+0(FP), AX
+	MOVQ    tile+8(FP), CX
+	MOVQ    pairs+16(FP), DX
 	VMOVUPD signs<>+0(SB), Z0
-	MOVQ    $0x00000008, DX
+	MOVQ    $0x00000008, BX
 
 pair:
-	MOVLQSX (CX), BX
-	SHLQ    $0x07, BX
-	ADDQ    AX, BX
-	MOVLQSX 32(CX), SI
+	MOVLQSX (DX), SI
 	SHLQ    $0x07, SI
-	ADDQ    AX, SI
-	VMOVUPD (BX), Z1
-	VMOVUPD 64(BX), Z2
-	VMOVUPD (SI), Z3
-	VMOVUPD 64(SI), Z4
+	ADDQ    CX, SI
+	MOVLQSX 32(DX), DI
+	SHLQ    $0x07, DI
+	ADDQ    CX, DI
+	VMOVUPD (SI), Z1
+	VMOVUPD 64(SI), Z2
+	VMOVUPD (DI), Z3
+	VMOVUPD 64(DI), Z4
 	VADDPD  Z3, Z1, Z5
 	VSUBPD  Z4, Z2, Z6
 	VADDPD  Z4, Z2, Z2
 	VSUBPD  Z1, Z3, Z1
 	VMULPD  Z0, Z6, Z6
 	VMULPD  Z0, Z1, Z1
-	VMOVUPD Z5, (BX)
-	VMOVUPD Z6, 64(BX)
-	VMOVUPD Z2, (SI)
-	VMOVUPD Z1, 64(SI)
-	ADDQ    $0x00000004, CX
-	DECQ    DX
+	VMOVUPD Z5, (AX)
+	VMOVUPD Z6, 64(AX)
+	VMOVUPD Z2, 1024(AX)
+	VMOVUPD Z1, 1088(AX)
+	ADDQ    $0x00000004, DX
+	ADDQ    $0x00000080, AX
+	DECQ    BX
 	JNZ     pair
 	VZEROUPPER
 	RET
 
-// func combineAVX512(tile *float64, pairs *[16]int32)
+// func combineAVX512(block *float64, tile *float64, pairs *[16]int32)
 // Requires: AVX, AVX512F
-TEXT ·combineAVX512(SB), $0-16
-	MOVQ    tile+0(FP), AX
-	MOVQ    pairs+8(FP), CX
+TEXT ·combineAVX512(SB), $0-24
+	MOVQ    block+0(FP), AX
+	MOVQ    tile+8(FP), CX
+	MOVQ    pairs+16(FP), DX
 	VMOVUPD signs<>+0(SB), Z0
-	MOVQ    $0x00000008, DX
+	MOVQ    $0x00000008, BX
 
 pair:
-	MOVLQSX (CX), BX
-	SHLQ    $0x07, BX
-	ADDQ    AX, BX
-	MOVLQSX 32(CX), SI
+	MOVLQSX (DX), SI
 	SHLQ    $0x07, SI
-	ADDQ    AX, SI
-	VMOVUPD (BX), Z1
-	VMOVUPD 64(BX), Z2
-	VMOVUPD (SI), Z3
-	VMOVUPD 64(SI), Z4
+	ADDQ    CX, SI
+	MOVLQSX 32(DX), DI
+	SHLQ    $0x07, DI
+	ADDQ    CX, DI
+	VMOVUPD (AX), Z1
+	VMOVUPD 64(AX), Z2
+	VMOVUPD 1024(AX), Z3
+	VMOVUPD 1088(AX), Z4
 	VMULPD  Z0, Z2, Z2
 	VMULPD  Z0, Z4, Z4
 	VSUBPD  Z4, Z1, Z5
 	VADDPD  Z2, Z3, Z6
 	VADDPD  Z4, Z1, Z1
 	VSUBPD  Z2, Z3, Z2
-	VMOVUPD Z5, (BX)
-	VMOVUPD Z6, 64(BX)
-	VMOVUPD Z1, (SI)
-	VMOVUPD Z2, 64(SI)
-	ADDQ    $0x00000004, CX
-	DECQ    DX
+	VMOVUPD Z5, (SI)
+	VMOVUPD Z6, 64(SI)
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	ADDQ    $0x00000004, DX
+	ADDQ    $0x00000080, AX
+	DECQ    BX
 	JNZ     pair
 	VZEROUPPER
 	RET
@@ -6380,296 +6388,414 @@ TEXT ·transposeAVX2(SB), $0-32
 	VZEROUPPER
 	RET
 
-// func loadForward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+// func loadForward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 // Requires: AVX, MMX+
-TEXT ·loadForward8(SB), $0-40
+TEXT ·loadForward8(SB), $0-56
 	MOVQ   slots+0(FP), AX
 	MOVQ   vector+8(FP), CX
 	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
-	MOVQ   rows+32(FP), SI
-
-rows:
-	PREFETCHT0 (CX)(BX*1)
-	PREFETCHT0 56(CX)(BX*1)
-	VMOVUPD    (CX), Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    32(CX), Y0
-	VMOVUPD    Y0, 32(AX)
-	ADDQ       $0x00000080, AX
-	ADDQ       DX, CX
-	DECQ       SI
-	JNZ        rows
-	VZEROUPPER
-	RET
-
-// func loadForward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
-// Requires: AVX, MMX+
-TEXT ·loadForward16(SB), $0-40
-	MOVQ   slots+0(FP), AX
-	MOVQ   vector+8(FP), CX
-	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
-	MOVQ   rows+32(FP), SI
-
-rows:
-	PREFETCHT0 (CX)(BX*1)
-	PREFETCHT0 64(CX)(BX*1)
-	PREFETCHT0 120(CX)(BX*1)
-	VMOVUPD    (CX), Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    32(CX), Y0
-	VMOVUPD    Y0, 32(AX)
-	VMOVUPD    64(CX), Y0
-	VMOVUPD    Y0, 64(AX)
-	VMOVUPD    96(CX), Y0
-	VMOVUPD    Y0, 96(AX)
-	ADDQ       $0x00000080, AX
-	ADDQ       DX, CX
-	DECQ       SI
-	JNZ        rows
-	VZEROUPPER
-	RET
-
-// func loadBackward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
-// Requires: AVX, AVX2, MMX+
-TEXT ·loadBackward8(SB), $0-40
-	MOVQ   slots+0(FP), AX
-	MOVQ   vector+8(FP), CX
-	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
-	MOVQ   rows+32(FP), SI
-
-rows:
-	PREFETCHT0 (CX)(BX*1)
-	PREFETCHT0 -56(CX)(BX*1)
-	VPERMPD    $0x1b, -24(CX), Y0
-	VMOVUPD    Y0, (AX)
-	VPERMPD    $0x1b, -56(CX), Y0
-	VMOVUPD    Y0, 32(AX)
-	ADDQ       $0x00000080, AX
-	ADDQ       DX, CX
-	DECQ       SI
-	JNZ        rows
-	VZEROUPPER
-	RET
-
-// func loadBackward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
-// Requires: AVX, AVX2, MMX+
-TEXT ·loadBackward16(SB), $0-40
-	MOVQ   slots+0(FP), AX
-	MOVQ   vector+8(FP), CX
-	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
-	MOVQ   rows+32(FP), SI
-
-rows:
-	PREFETCHT0 (CX)(BX*1)
-	PREFETCHT0 -64(CX)(BX*1)
-	PREFETCHT0 -120(CX)(BX*1)
-	VPERMPD    $0x1b, -24(CX), Y0
-	VMOVUPD    Y0, (AX)
-	VPERMPD    $0x1b, -56(CX), Y0
-	VMOVUPD    Y0, 32(AX)
-	VPERMPD    $0x1b, -88(CX), Y0
-	VMOVUPD    Y0, 64(AX)
-	VPERMPD    $0x1b, -120(CX), Y0
-	VMOVUPD    Y0, 96(AX)
-	ADDQ       $0x00000080, AX
-	ADDQ       DX, CX
-	DECQ       SI
-	JNZ        rows
-	VZEROUPPER
-	RET
-
-// func loadSpaced8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
-// Requires: AVX, MMX+
-TEXT ·loadSpaced8(SB), $0-40
-	MOVQ   slots+0(FP), AX
-	MOVQ   vector+8(FP), CX
-	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
+	MOVQ   pitch+48(FP), BX
 	MOVQ   laneStep+24(FP), SI
-	MOVQ   rows+32(FP), DI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, SI
+	MOVQ   rows+32(FP), R9
 
 rows:
-	MOVQ       CX, R8
-	PREFETCHT0 (R8)(BX*1)
-	VMOVSD     (R8), X0
-	VMOVHPD    (R8)(SI*8), X0, X0
-	VMOVUPD    X0, (AX)
-	LEAQ       (R8)(SI*8), R8
-	LEAQ       (R8)(SI*8), R8
-	VMOVSD     (R8), X0
-	VMOVHPD    (R8)(SI*8), X0, X0
-	VMOVUPD    X0, 16(AX)
-	LEAQ       (R8)(SI*8), R8
-	LEAQ       (R8)(SI*8), R8
-	PREFETCHT0 (R8)(BX*1)
-	VMOVSD     (R8), X0
-	VMOVHPD    (R8)(SI*8), X0, X0
-	VMOVUPD    X0, 32(AX)
-	LEAQ       (R8)(SI*8), R8
-	LEAQ       (R8)(SI*8), R8
-	PREFETCHT0 (R8)(BX*1)
-	VMOVSD     (R8), X0
-	VMOVHPD    (R8)(SI*8), X0, X0
-	VMOVUPD    X0, 48(AX)
+	MOVQ AX, DI
+	MOVQ CX, R8
+	MOVQ tiles+40(FP), R10
+
+tiles:
+	PREFETCHT1 (R8)(SI*1)
+	VMOVUPD    (R8), Y0
+	VMOVUPD    Y0, (DI)
+	VMOVUPD    32(R8), Y0
+	VMOVUPD    Y0, 32(DI)
+	ADDQ       $+64, R8
+	ADDQ       BX, DI
+	DECQ       R10
+	JNZ        tiles
+	PREFETCHT1 -8(R8)(SI*1)
 	ADDQ       $0x00000080, AX
 	ADDQ       DX, CX
-	DECQ       DI
+	DECQ       R9
 	JNZ        rows
 	VZEROUPPER
 	RET
 
-// func storeForward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
+// func loadForward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
 // Requires: AVX, MMX+
-TEXT ·storeForward8(SB), $0-40
+TEXT ·loadForward16(SB), $0-56
 	MOVQ   slots+0(FP), AX
 	MOVQ   vector+8(FP), CX
 	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
-	MOVQ   rows+32(FP), SI
-
-rows:
-	PREFETCHT0 (CX)(BX*1)
-	PREFETCHT0 56(CX)(BX*1)
-	VMOVUPD    (AX), Y0
-	VMOVUPD    Y0, (CX)
-	VMOVUPD    32(AX), Y0
-	VMOVUPD    Y0, 32(CX)
-	ADDQ       $0x00000080, AX
-	ADDQ       DX, CX
-	DECQ       SI
-	JNZ        rows
-	VZEROUPPER
-	RET
-
-// func storeForward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
-// Requires: AVX, MMX+
-TEXT ·storeForward16(SB), $0-40
-	MOVQ   slots+0(FP), AX
-	MOVQ   vector+8(FP), CX
-	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
-	MOVQ   rows+32(FP), SI
-
-rows:
-	PREFETCHT0 (CX)(BX*1)
-	PREFETCHT0 64(CX)(BX*1)
-	PREFETCHT0 120(CX)(BX*1)
-	VMOVUPD    (AX), Y0
-	VMOVUPD    Y0, (CX)
-	VMOVUPD    32(AX), Y0
-	VMOVUPD    Y0, 32(CX)
-	VMOVUPD    64(AX), Y0
-	VMOVUPD    Y0, 64(CX)
-	VMOVUPD    96(AX), Y0
-	VMOVUPD    Y0, 96(CX)
-	ADDQ       $0x00000080, AX
-	ADDQ       DX, CX
-	DECQ       SI
-	JNZ        rows
-	VZEROUPPER
-	RET
-
-// func storeBackward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
-// Requires: AVX, AVX2, MMX+
-TEXT ·storeBackward8(SB), $0-40
-	MOVQ   slots+0(FP), AX
-	MOVQ   vector+8(FP), CX
-	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
-	MOVQ   rows+32(FP), SI
-
-rows:
-	PREFETCHT0 (CX)(BX*1)
-	PREFETCHT0 -56(CX)(BX*1)
-	VPERMPD    $0x1b, (AX), Y0
-	VMOVUPD    Y0, -24(CX)
-	VPERMPD    $0x1b, 32(AX), Y0
-	VMOVUPD    Y0, -56(CX)
-	ADDQ       $0x00000080, AX
-	ADDQ       DX, CX
-	DECQ       SI
-	JNZ        rows
-	VZEROUPPER
-	RET
-
-// func storeBackward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
-// Requires: AVX, AVX2, MMX+
-TEXT ·storeBackward16(SB), $0-40
-	MOVQ   slots+0(FP), AX
-	MOVQ   vector+8(FP), CX
-	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
-	MOVQ   rows+32(FP), SI
-
-rows:
-	PREFETCHT0 (CX)(BX*1)
-	PREFETCHT0 -64(CX)(BX*1)
-	PREFETCHT0 -120(CX)(BX*1)
-	VPERMPD    $0x1b, (AX), Y0
-	VMOVUPD    Y0, -24(CX)
-	VPERMPD    $0x1b, 32(AX), Y0
-	VMOVUPD    Y0, -56(CX)
-	VPERMPD    $0x1b, 64(AX), Y0
-	VMOVUPD    Y0, -88(CX)
-	VPERMPD    $0x1b, 96(AX), Y0
-	VMOVUPD    Y0, -120(CX)
-	ADDQ       $0x00000080, AX
-	ADDQ       DX, CX
-	DECQ       SI
-	JNZ        rows
-	VZEROUPPER
-	RET
-
-// func storeSpaced8(slots *float64, vector *float64, rowStep int, laneStep int, rows int)
-// Requires: AVX, MMX+
-TEXT ·storeSpaced8(SB), $0-40
-	MOVQ   slots+0(FP), AX
-	MOVQ   vector+8(FP), CX
-	MOVQ   rowStep+16(FP), DX
-	SHLQ   $0x03, DX
-	IMUL3Q $0x10, DX, BX
+	MOVQ   pitch+48(FP), BX
 	MOVQ   laneStep+24(FP), SI
-	MOVQ   rows+32(FP), DI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, SI
+	MOVQ   rows+32(FP), R9
 
 rows:
-	MOVQ       CX, R8
-	PREFETCHT0 (R8)(BX*1)
-	VMOVUPD    (AX), X0
-	VMOVSD     X0, (R8)
-	VMOVHPD    X0, (R8)(SI*8)
-	LEAQ       (R8)(SI*8), R8
-	LEAQ       (R8)(SI*8), R8
-	VMOVUPD    16(AX), X0
-	VMOVSD     X0, (R8)
-	VMOVHPD    X0, (R8)(SI*8)
-	LEAQ       (R8)(SI*8), R8
-	LEAQ       (R8)(SI*8), R8
-	PREFETCHT0 (R8)(BX*1)
-	VMOVUPD    32(AX), X0
-	VMOVSD     X0, (R8)
-	VMOVHPD    X0, (R8)(SI*8)
-	LEAQ       (R8)(SI*8), R8
-	LEAQ       (R8)(SI*8), R8
-	PREFETCHT0 (R8)(BX*1)
-	VMOVUPD    48(AX), X0
-	VMOVSD     X0, (R8)
-	VMOVHPD    X0, (R8)(SI*8)
+	MOVQ AX, DI
+	MOVQ CX, R8
+	MOVQ tiles+40(FP), R10
+
+tiles:
+	PREFETCHT1 (R8)(SI*1)
+	PREFETCHT1 64(R8)(SI*1)
+	VMOVUPD    (R8), Y0
+	VMOVUPD    Y0, (DI)
+	VMOVUPD    32(R8), Y0
+	VMOVUPD    Y0, 32(DI)
+	VMOVUPD    64(R8), Y0
+	VMOVUPD    Y0, 64(DI)
+	VMOVUPD    96(R8), Y0
+	VMOVUPD    Y0, 96(DI)
+	ADDQ       $+128, R8
+	ADDQ       BX, DI
+	DECQ       R10
+	JNZ        tiles
+	PREFETCHT1 -8(R8)(SI*1)
 	ADDQ       $0x00000080, AX
 	ADDQ       DX, CX
-	DECQ       DI
+	DECQ       R9
+	JNZ        rows
+	VZEROUPPER
+	RET
+
+// func loadBackward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·loadBackward8(SB), $0-56
+	MOVQ   slots+0(FP), AX
+	MOVQ   vector+8(FP), CX
+	MOVQ   rowStep+16(FP), DX
+	MOVQ   pitch+48(FP), BX
+	MOVQ   laneStep+24(FP), SI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, SI
+	MOVQ   rows+32(FP), R9
+
+rows:
+	MOVQ AX, DI
+	MOVQ CX, R8
+	MOVQ tiles+40(FP), R10
+
+tiles:
+	PREFETCHT1 (R8)(SI*1)
+	VPERMPD    $0x1b, -24(R8), Y0
+	VMOVUPD    Y0, (DI)
+	VPERMPD    $0x1b, -56(R8), Y0
+	VMOVUPD    Y0, 32(DI)
+	ADDQ       $-64, R8
+	ADDQ       BX, DI
+	DECQ       R10
+	JNZ        tiles
+	PREFETCHT1 8(R8)(SI*1)
+	ADDQ       $0x00000080, AX
+	ADDQ       DX, CX
+	DECQ       R9
+	JNZ        rows
+	VZEROUPPER
+	RET
+
+// func loadBackward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·loadBackward16(SB), $0-56
+	MOVQ   slots+0(FP), AX
+	MOVQ   vector+8(FP), CX
+	MOVQ   rowStep+16(FP), DX
+	MOVQ   pitch+48(FP), BX
+	MOVQ   laneStep+24(FP), SI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, SI
+	MOVQ   rows+32(FP), R9
+
+rows:
+	MOVQ AX, DI
+	MOVQ CX, R8
+	MOVQ tiles+40(FP), R10
+
+tiles:
+	PREFETCHT1 (R8)(SI*1)
+	PREFETCHT1 -64(R8)(SI*1)
+	VPERMPD    $0x1b, -24(R8), Y0
+	VMOVUPD    Y0, (DI)
+	VPERMPD    $0x1b, -56(R8), Y0
+	VMOVUPD    Y0, 32(DI)
+	VPERMPD    $0x1b, -88(R8), Y0
+	VMOVUPD    Y0, 64(DI)
+	VPERMPD    $0x1b, -120(R8), Y0
+	VMOVUPD    Y0, 96(DI)
+	ADDQ       $-128, R8
+	ADDQ       BX, DI
+	DECQ       R10
+	JNZ        tiles
+	PREFETCHT1 8(R8)(SI*1)
+	ADDQ       $0x00000080, AX
+	ADDQ       DX, CX
+	DECQ       R9
+	JNZ        rows
+	VZEROUPPER
+	RET
+
+// func loadSpaced8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
+// Requires: AVX, MMX+
+TEXT ·loadSpaced8(SB), $0-56
+	MOVQ   slots+0(FP), AX
+	MOVQ   vector+8(FP), CX
+	MOVQ   rowStep+16(FP), DX
+	MOVQ   pitch+48(FP), BX
+	MOVQ   laneStep+24(FP), SI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, DI
+	MOVQ   rows+32(FP), R10
+
+rows:
+	MOVQ AX, R8
+	MOVQ CX, R9
+	MOVQ tiles+40(FP), R11
+
+tiles:
+	PREFETCHT1 (R9)(DI*1)
+	VMOVSD     (R9), X0
+	VMOVHPD    (R9)(SI*8), X0, X0
+	VMOVUPD    X0, (R8)
+	LEAQ       (R9)(SI*8), R9
+	LEAQ       (R9)(SI*8), R9
+	VMOVSD     (R9), X0
+	VMOVHPD    (R9)(SI*8), X0, X0
+	VMOVUPD    X0, 16(R8)
+	LEAQ       (R9)(SI*8), R9
+	LEAQ       (R9)(SI*8), R9
+	PREFETCHT1 (R9)(DI*1)
+	VMOVSD     (R9), X0
+	VMOVHPD    (R9)(SI*8), X0, X0
+	VMOVUPD    X0, 32(R8)
+	LEAQ       (R9)(SI*8), R9
+	LEAQ       (R9)(SI*8), R9
+	VMOVSD     (R9), X0
+	VMOVHPD    (R9)(SI*8), X0, X0
+	VMOVUPD    X0, 48(R8)
+	LEAQ       (R9)(SI*8), R9
+	LEAQ       (R9)(SI*8), R9
+	ADDQ       BX, R8
+	DECQ       R11
+	JNZ        tiles
+	PREFETCHT1 (R9)(DI*1)
+	ADDQ       $0x00000080, AX
+	ADDQ       DX, CX
+	DECQ       R10
+	JNZ        rows
+	VZEROUPPER
+	RET
+
+// func storeForward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
+// Requires: AVX, MMX+
+TEXT ·storeForward8(SB), $0-56
+	MOVQ   slots+0(FP), AX
+	MOVQ   vector+8(FP), CX
+	MOVQ   rowStep+16(FP), DX
+	MOVQ   pitch+48(FP), BX
+	MOVQ   laneStep+24(FP), SI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, SI
+	MOVQ   rows+32(FP), R9
+
+rows:
+	MOVQ AX, DI
+	MOVQ CX, R8
+	MOVQ tiles+40(FP), R10
+
+tiles:
+	PREFETCHT1 (R8)(SI*1)
+	VMOVUPD    (DI), Y0
+	VMOVUPD    Y0, (R8)
+	VMOVUPD    32(DI), Y0
+	VMOVUPD    Y0, 32(R8)
+	ADDQ       $+64, R8
+	ADDQ       BX, DI
+	DECQ       R10
+	JNZ        tiles
+	PREFETCHT1 -8(R8)(SI*1)
+	ADDQ       $0x00000080, AX
+	ADDQ       DX, CX
+	DECQ       R9
+	JNZ        rows
+	VZEROUPPER
+	RET
+
+// func storeForward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
+// Requires: AVX, MMX+
+TEXT ·storeForward16(SB), $0-56
+	MOVQ   slots+0(FP), AX
+	MOVQ   vector+8(FP), CX
+	MOVQ   rowStep+16(FP), DX
+	MOVQ   pitch+48(FP), BX
+	MOVQ   laneStep+24(FP), SI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, SI
+	MOVQ   rows+32(FP), R9
+
+rows:
+	MOVQ AX, DI
+	MOVQ CX, R8
+	MOVQ tiles+40(FP), R10
+
+tiles:
+	PREFETCHT1 (R8)(SI*1)
+	PREFETCHT1 64(R8)(SI*1)
+	VMOVUPD    (DI), Y0
+	VMOVUPD    Y0, (R8)
+	VMOVUPD    32(DI), Y0
+	VMOVUPD    Y0, 32(R8)
+	VMOVUPD    64(DI), Y0
+	VMOVUPD    Y0, 64(R8)
+	VMOVUPD    96(DI), Y0
+	VMOVUPD    Y0, 96(R8)
+	ADDQ       $+128, R8
+	ADDQ       BX, DI
+	DECQ       R10
+	JNZ        tiles
+	PREFETCHT1 -8(R8)(SI*1)
+	ADDQ       $0x00000080, AX
+	ADDQ       DX, CX
+	DECQ       R9
+	JNZ        rows
+	VZEROUPPER
+	RET
+
+// func storeBackward8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·storeBackward8(SB), $0-56
+	MOVQ   slots+0(FP), AX
+	MOVQ   vector+8(FP), CX
+	MOVQ   rowStep+16(FP), DX
+	MOVQ   pitch+48(FP), BX
+	MOVQ   laneStep+24(FP), SI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, SI
+	MOVQ   rows+32(FP), R9
+
+rows:
+	MOVQ AX, DI
+	MOVQ CX, R8
+	MOVQ tiles+40(FP), R10
+
+tiles:
+	PREFETCHT1 (R8)(SI*1)
+	VPERMPD    $0x1b, (DI), Y0
+	VMOVUPD    Y0, -24(R8)
+	VPERMPD    $0x1b, 32(DI), Y0
+	VMOVUPD    Y0, -56(R8)
+	ADDQ       $-64, R8
+	ADDQ       BX, DI
+	DECQ       R10
+	JNZ        tiles
+	PREFETCHT1 8(R8)(SI*1)
+	ADDQ       $0x00000080, AX
+	ADDQ       DX, CX
+	DECQ       R9
+	JNZ        rows
+	VZEROUPPER
+	RET
+
+// func storeBackward16(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·storeBackward16(SB), $0-56
+	MOVQ   slots+0(FP), AX
+	MOVQ   vector+8(FP), CX
+	MOVQ   rowStep+16(FP), DX
+	MOVQ   pitch+48(FP), BX
+	MOVQ   laneStep+24(FP), SI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, SI
+	MOVQ   rows+32(FP), R9
+
+rows:
+	MOVQ AX, DI
+	MOVQ CX, R8
+	MOVQ tiles+40(FP), R10
+
+tiles:
+	PREFETCHT1 (R8)(SI*1)
+	PREFETCHT1 -64(R8)(SI*1)
+	VPERMPD    $0x1b, (DI), Y0
+	VMOVUPD    Y0, -24(R8)
+	VPERMPD    $0x1b, 32(DI), Y0
+	VMOVUPD    Y0, -56(R8)
+	VPERMPD    $0x1b, 64(DI), Y0
+	VMOVUPD    Y0, -88(R8)
+	VPERMPD    $0x1b, 96(DI), Y0
+	VMOVUPD    Y0, -120(R8)
+	ADDQ       $-128, R8
+	ADDQ       BX, DI
+	DECQ       R10
+	JNZ        tiles
+	PREFETCHT1 8(R8)(SI*1)
+	ADDQ       $0x00000080, AX
+	ADDQ       DX, CX
+	DECQ       R9
+	JNZ        rows
+	VZEROUPPER
+	RET
+
+// func storeSpaced8(slots *float64, vector *float64, rowStep int, laneStep int, rows int, tiles int, pitch int)
+// Requires: AVX, MMX+
+TEXT ·storeSpaced8(SB), $0-56
+	MOVQ   slots+0(FP), AX
+	MOVQ   vector+8(FP), CX
+	MOVQ   rowStep+16(FP), DX
+	MOVQ   pitch+48(FP), BX
+	MOVQ   laneStep+24(FP), SI
+	SHLQ   $0x03, DX
+	SHLQ   $0x07, BX
+	IMUL3Q $0x0c, DX, DI
+	MOVQ   rows+32(FP), R10
+
+rows:
+	MOVQ AX, R8
+	MOVQ CX, R9
+	MOVQ tiles+40(FP), R11
+
+tiles:
+	PREFETCHT1 (R9)(DI*1)
+	VMOVUPD    (R8), X0
+	VMOVSD     X0, (R9)
+	VMOVHPD    X0, (R9)(SI*8)
+	LEAQ       (R9)(SI*8), R9
+	LEAQ       (R9)(SI*8), R9
+	VMOVUPD    16(R8), X0
+	VMOVSD     X0, (R9)
+	VMOVHPD    X0, (R9)(SI*8)
+	LEAQ       (R9)(SI*8), R9
+	LEAQ       (R9)(SI*8), R9
+	PREFETCHT1 (R9)(DI*1)
+	VMOVUPD    32(R8), X0
+	VMOVSD     X0, (R9)
+	VMOVHPD    X0, (R9)(SI*8)
+	LEAQ       (R9)(SI*8), R9
+	LEAQ       (R9)(SI*8), R9
+	VMOVUPD    48(R8), X0
+	VMOVSD     X0, (R9)
+	VMOVHPD    X0, (R9)(SI*8)
+	LEAQ       (R9)(SI*8), R9
+	LEAQ       (R9)(SI*8), R9
+	ADDQ       BX, R8
+	DECQ       R11
+	JNZ        tiles
+	PREFETCHT1 (R9)(DI*1)
+	ADDQ       $0x00000080, AX
+	ADDQ       DX, CX
+	DECQ       R10
 	JNZ        rows
 	VZEROUPPER
 	RET

@@ -37,7 +37,7 @@ func transpose() {
 }
 
 // ahead is how many rows of a strip are requested before they are needed.
-const ahead = 16
+const ahead = 12
 
 // strips emits the copies between rows and a vector, for 8 or 16 lanes that go
 // forwards or backwards in it, and for 8 lanes at any step.
@@ -46,20 +46,24 @@ func strips(verb string, load bool) {
 		name        string
 		lanes, step int
 	}{{"Forward8", 8, 1}, {"Forward16", 16, 1}, {"Backward8", 8, -1}, {"Backward16", 16, -1}, {"Spaced8", 8, 0}} {
-		kernel(verb+form.name, "slots, vector *float64, rowStep, laneStep, rows int")
-		slots, vector, rowStep, lead := argument("slots"), argument("vector"), argument("rowStep"), GP64()
+		kernel(verb+form.name, "slots, vector *float64, rowStep, laneStep, rows, tiles, pitch int")
+		slots, vector, rowStep, pitch := argument("slots"), argument("vector"), argument("rowStep"), argument("pitch")
+		laneStep, lead, inTile, inVector := argument("laneStep"), GP64(), GP64(), GP64()
 		SHLQ(U8(3), rowStep)
+		SHLQ(U8(7), pitch)
 		IMUL3Q(U8(ahead), rowStep, lead)
-		laneStep := reg.Register(nil)
-		if form.step == 0 {
-			laneStep = argument("laneStep")
-		}
 		repeat("rows", argument("rows"), func() {
-			if form.step == 0 {
-				spaced(slots, vector, laneStep, lead, load)
-			} else {
-				adjacent(slots, vector, lead, form.lanes, form.step, load)
-			}
+			MOVQ(slots, inTile)
+			MOVQ(vector, inVector)
+			repeat("tiles", argument("tiles"), func() {
+				if form.step == 0 {
+					spaced(inTile, inVector, laneStep, lead, load)
+				} else {
+					adjacent(inTile, inVector, lead, form.lanes, form.step, load)
+				}
+				ADDQ(pitch, inTile)
+			})
+			PREFETCHT1(Mem{Base: inVector, Index: lead, Scale: 1, Disp: -8 * form.step})
 			advance(rowBytes, slots)
 			ADDQ(rowStep, vector)
 		})
@@ -67,11 +71,11 @@ func strips(verb string, load bool) {
 	}
 }
 
+// adjacent and spaced copy one row of one tile, and move vector past it.
 func adjacent(slots, vector, lead reg.Register, lanes, step int, load bool) {
 	for l := 0; l < lanes; l += 8 {
-		PREFETCHT0(Mem{Base: vector, Index: lead, Scale: 1, Disp: 8 * l * step})
+		PREFETCHT1(Mem{Base: vector, Index: lead, Scale: 1, Disp: 8 * l * step})
 	}
-	PREFETCHT0(Mem{Base: vector, Index: lead, Scale: 1, Disp: 8 * (lanes - 1) * step})
 	for l := 0; l < lanes; l += 4 {
 		from, to, x := Mem{Base: slots, Disp: 8 * l}, Mem{Base: vector, Disp: 8 * min(l*step, (l+3)*step)}, YMM()
 		if load {
@@ -84,20 +88,15 @@ func adjacent(slots, vector, lead reg.Register, lanes, step int, load bool) {
 		}
 		VMOVUPD(x, to)
 	}
+	ADDQ(I32(8*lanes*step), vector)
 }
 
 func spaced(slots, vector, step, lead reg.Register, load bool) {
-	at := GP64()
-	MOVQ(vector, at)
 	for l := 0; l < 8; l += 2 {
-		if l > 0 {
-			LEAQ(Mem{Base: at, Index: step, Scale: 8}, at)
-			LEAQ(Mem{Base: at, Index: step, Scale: 8}, at)
+		if l%4 == 0 {
+			PREFETCHT1(Mem{Base: vector, Index: lead, Scale: 1})
 		}
-		if l != 2 {
-			PREFETCHT0(Mem{Base: at, Index: lead, Scale: 1})
-		}
-		both, low, high, x := Mem{Base: slots, Disp: 8 * l}, Mem{Base: at}, Mem{Base: at, Index: step, Scale: 8}, XMM()
+		both, low, high, x := Mem{Base: slots, Disp: 8 * l}, Mem{Base: vector}, Mem{Base: vector, Index: step, Scale: 8}, XMM()
 		if load {
 			VMOVSD(low, x)
 			VMOVHPD(high, x, x)
@@ -107,5 +106,7 @@ func spaced(slots, vector, step, lead reg.Register, load bool) {
 			VMOVSD(x, low)
 			VMOVHPD(x, high)
 		}
+		LEAQ(high, vector)
+		LEAQ(high, vector)
 	}
 }

@@ -49,14 +49,19 @@ func (v isa) twist(name string, adjoint bool) {
 }
 
 func (v isa) pairs(name string, signs Mem, adjoint bool) {
-	kernel(name+v.name, "tile *float64, pairs *[16]int32")
+	kernel(name+v.name, "block, tile *float64, pairs *[16]int32")
+	block := argument("block")
 	tile, pairs, count, sign := argument("tile"), argument("pairs"), GP64(), v.vec()
 	VMOVUPD(signs, sign)
 	MOVQ(U32(8), count)
 	repeat("pair", count, func() {
-		first, second := rowAt(tile, Mem{Base: pairs}), rowAt(tile, Mem{Base: pairs, Disp: 32})
+		from := [2]Mem{rowAt(tile, Mem{Base: pairs}), rowAt(tile, Mem{Base: pairs, Disp: 32})}
+		to := [2]Mem{{Base: block}, {Base: block, Disp: 8 * rowBytes}}
+		if adjoint {
+			from, to = to, from
+		}
 		for at := 0; at < partBytes; at += v.bytes {
-			p, q := v.load(inRow(first, at)), v.load(inRow(second, at))
+			p, q := v.load(inRow(from[0], at)), v.load(inRow(from[1], at))
 			if adjoint {
 				VMULPD(sign, p.im, p.im)
 				VMULPD(sign, q.im, q.im)
@@ -68,10 +73,11 @@ func (v isa) pairs(name string, signs Mem, adjoint bool) {
 				VMULPD(sign, p.im, p.im)
 				VMULPD(sign, q.im, q.im)
 			}
-			move(p, inRow(first, at))
-			move(q, inRow(second, at))
+			move(p, inRow(to[0], at))
+			move(q, inRow(to[1], at))
 		}
 		advance(4, pairs)
+		advance(rowBytes, block)
 	})
 	leave()
 }
