@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
@@ -28,11 +30,17 @@ const hadamardBlock = 4096
 func (h hadamardMap) Apply(dst, x []float64) {
 	h.mustFit(x, dst)
 	parallel.For(len(x), hadamardBlock, operands{dst: dst, src: x, c: 1 / math.Sqrt(float64(len(x)))}, func(o operands, lo, hi int) {
-		block := o.dst[lo:hi]
-		for i, v := range o.src[lo:hi] {
-			block[i] = o.c * v
+		block, src, span := o.dst[lo:hi], o.src[lo:hi], 1
+		if len(block) < 4 {
+			floats.ScaleTo(block, o.c, src)
+		} else {
+			for i := 0; i < len(block); i += 4 {
+				y, x := (*[4]float64)(block[i:]), (*[4]float64)(src[i:])
+				y[0], y[1], y[2], y[3] = hadamard4(o.c*x[0], o.c*x[1], o.c*x[2], o.c*x[3])
+			}
+			span = 4
 		}
-		for span := 1; span < len(block); span *= 4 {
+		for ; span < len(block); span *= 4 {
 			for at := 0; at < len(block); at += 4 * span {
 				hadamardStage(block[at:], span, span)
 			}
@@ -61,9 +69,13 @@ func hadamardStage(v []float64, span, count int) {
 	}
 	c, d := v[2*span:][:count], v[3*span:][:count]
 	for i := range a {
-		p, q, r, s := a[i]+b[i], a[i]-b[i], c[i]+d[i], c[i]-d[i]
-		a[i], b[i], c[i], d[i] = p+r, q+s, p-r, q-s
+		a[i], b[i], c[i], d[i] = hadamard4(a[i], b[i], c[i], d[i])
 	}
+}
+
+func hadamard4(a, b, c, d float64) (_, _, _, _ float64) {
+	a, b, c, d = a+b, a-b, c+d, c-d
+	return a + c, b + d, a - c, b - d
 }
 
 func (h hadamardMap) ApplyTranspose(dst, y []float64) { h.Apply(dst, y) }

@@ -146,6 +146,26 @@ func (l waveletLevel) downColumns() {
 // of a filter acts on consecutive numbers.
 type phases [2][waveletRun + maxMoments]float64
 
+// exchange reads count pairs from the periodic x, starting at entry at, or writes them.
+func (p *phases) exchange(x []float64, at, count int, write bool) {
+	for done := 0; done < count; {
+		at = modulo(at, len(x))
+		n := max(min(count-done, (len(x)-at)/2), 1)
+		even, odd := p[0][done:][:n], p[1][done:][:n]
+		firsts, seconds := x[at:], x[(at+1)%len(x):] // a single pair may straddle the end
+		if write {
+			for u := range even {
+				firsts[2*u], seconds[2*u] = even[u], odd[u]
+			}
+		} else {
+			for u := range even {
+				even[u], odd[u] = firsts[2*u], seconds[2*u]
+			}
+		}
+		done, at = done+n, at+2*n
+	}
+}
+
 func (l waveletLevel) alongRows() {
 	parallel.For(l.corner.rows*l.runs(), l.grain(), l, func(l waveletLevel, lo, hi int) {
 		var split, wrapped phases
@@ -170,10 +190,7 @@ func (l waveletLevel) alongRows() {
 // analyze finds count smooth entries and details of x, from number first on.
 func (w *waveletMap) analyze(dst, x []float64, first, count int, split *phases) {
 	shift := len(w.low)/2 - 1
-	for u := range count + shift {
-		at := 2*(first+u) - shift
-		split[0][u], split[1][u] = x[modulo(at, len(x))], x[modulo(at+1, len(x))]
-	}
+	split.exchange(x, 2*first-shift, count+shift, false)
 	smooth, detail := dst[first:][:count], dst[len(x)/2+first:][:count]
 	clear(smooth)
 	clear(detail)
@@ -200,8 +217,5 @@ func (w *waveletMap) synthesize(x, src []float64, first, count int, split, wrapp
 		kernel.Axpy(w.low[t], smooth[shift-t/2:][:count], split[t%2][:])
 		kernel.Axpy(w.high[t], detail[shift-t/2:][:count], split[t%2][:])
 	}
-	for u := range count {
-		at := 2*(first+u) - shift
-		x[modulo(at, len(x))], x[modulo(at+1, len(x))] = split[0][u], split[1][u]
-	}
+	split.exchange(x, 2*first-shift, count, true)
 }

@@ -27,9 +27,10 @@ func FastLen(n int) int {
 
 // NewConvolution plans the cyclic convolution with a real kernel, padded with
 // zeros to a length n from FastLen. Its vectors have 2n entries: two signals,
-// one after the other, which are convolved for the price of one.
+// one after the other, which are convolved for the price of one. It keeps kernel.
 func NewConvolution(kernel []float64, n int) *Plan {
-	p := newCyclic(n, func(padded []float64) { copy(padded[:n], kernel) })
+	p := newCyclic(n)
+	p.fill = func() { p.fillSpectrum(func(padded []float64) { copy(padded[:n], kernel) }) }
 	p.size, p.signal = 2*n, halves(n, p.n2)
 	p.coefficients = p.signal
 	return p
@@ -43,13 +44,18 @@ func halves(n, period int) layout {
 	return l
 }
 
-// newCyclic returns a convolution of length n without its layouts. fill writes
-// the kernel over zeros, as halves.
-func newCyclic(n int, fill func(kernel []float64)) *Plan {
-	p := &Plan{grid: newComplexGrid(n, 1)}
+// newCyclic returns a convolution of length n without its layouts and kernel.
+func newCyclic(n int) *Plan {
+	g := newComplexGrid(n, 1)
+	return &Plan{grid: g, filterRows: g.lines * g.n2}
+}
+
+// fillSpectrum transforms the kernel, which write puts over zeros, as halves.
+func (p *Plan) fillSpectrum(write func(kernel []float64)) {
+	n := p.n1 * p.n2
 	p.spectrum = mem.Make[row](p.lines * p.n2)
 	kernel, in := flat(p.spectrum)[:2*n], halves(n, p.n2)
-	fill(kernel)
+	write(kernel)
 	j := job{Plan: p, work: p.grids.Get(p.lines * p.pitch)}
 	j.overColumns(port{&in, nil, kernel}, job.enterColumns, port{})
 	j.overLines(port{}, func(j job, _ []row, t int) {
@@ -61,7 +67,6 @@ func newCyclic(n int, fill func(kernel []float64)) *Plan {
 		}
 	}, port{})
 	p.grids.Put(j.work)
-	return p
 }
 
 // newChirp plans the first outputs frequencies of a DFT of length n, each times
@@ -71,7 +76,7 @@ func newChirp(n, outputs int, weight func(k int) complex128) *Plan {
 	omega := newRoots(2 * int64(n))
 	chirp := func(j int) complex128 { return omega.power(int64(j) * int64(j)) }
 	length := FastLen(n + outputs - 1)
-	p := newCyclic(length, func(kernel []float64) {
+	write := func(kernel []float64) {
 		parallel.For(n, lanes*blockRows, kernel, func(kernel []float64, lo, hi int) {
 			for j := lo; j < hi; j++ {
 				c := cmplx.Conj(chirp(j))
@@ -83,9 +88,14 @@ func newChirp(n, outputs int, weight func(k int) complex128) *Plan {
 				}
 			}
 		})
-	})
-	p.before = p.tabulate(n, chirp)
-	p.after = p.tabulate(outputs, func(k int) complex128 { return weight(k) * chirp(k) })
+	}
+	p := newCyclic(length)
+	p.filterRows += p.pitch / lanes * (ceilDiv(n, p.n2) + ceilDiv(outputs, p.n2))
+	p.fill = func() {
+		p.fillSpectrum(write)
+		p.before = p.tabulate(n, chirp)
+		p.after = p.tabulate(outputs, func(k int) complex128 { return weight(k) * chirp(k) })
+	}
 	p.signal, p.coefficients = newLayout(p.n2), newLayout(p.n2)
 	return p
 }

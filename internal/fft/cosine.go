@@ -21,12 +21,11 @@ func NewCosine(n int) *Plan {
 	for c := range g.targets {
 		g.targets[c] = g.across.place[((exponent(c)-1)/4+n2)%n2]
 	}
-	omega := newRoots(4 * int64(n))
-	g.setTwiddles(omega, math.Sqrt(0.5/float64(n)), exponent)
+	g.omega, g.scale, g.exponent = newRoots(4*int64(n)), math.Sqrt(0.5/float64(n)), exponent
 
 	p := &Plan{grid: g, size: n, rotation: make([]complex128, n2)}
 	for k := range p.rotation {
-		p.rotation[k] = 1i * omega.power(int64(k*n1)) // to Xₙ₋ₖ + iXₖ
+		p.rotation[k] = 1i * g.omega.power(int64(k*n1)) // to Xₙ₋ₖ + iXₖ
 	}
 	height, length := uint32(n1), uint32(n2)
 	p.signal = layout{

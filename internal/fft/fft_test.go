@@ -190,10 +190,31 @@ func TestNaNDoesNotOutliveItsCall(t *testing.T) {
 	}
 }
 
-func TestMemoryOfASmoothLength(t *testing.T) {
-	for _, n := range []int{1 << 20, 1_000_000} {
-		if vectors := float64(NewCosine(n).Bytes()) / float64(8*n); vectors < 1 || vectors > 1.4 {
-			t.Errorf("length %d takes %.2f vectors", n, vectors)
+func allocatedBy(f func()) float64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	f()
+	runtime.ReadMemStats(&after)
+	return float64(after.TotalAlloc - before.TotalAlloc)
+}
+
+func TestBytesIsWhatAPlanAllocates(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	for n, vectors := range map[int]float64{1 << 20: 1.4, 1_000_000: 1.4, 200_003: 10.5} {
+		var p *Plan
+		x := make([]float64, n)
+		used := allocatedBy(func() { p = NewCosine(n); p.Forward(x, x) })
+		if claimed := float64(p.Bytes()); math.Abs(used/claimed-1) > 0.1 || claimed > vectors*8*float64(n) {
+			t.Errorf("length %d: %.0f bytes used, %.0f claimed", n, used, claimed)
+		}
+	}
+}
+
+func TestAHugePlanCostsLittleUntilUsed(t *testing.T) {
+	for _, n := range []int{MaxLen, 1_000_000_007} {
+		var p *Plan
+		if used := allocatedBy(func() { p = NewCosine(n) }); used > 1e7 || p.Bytes() < 8*int64(n) {
+			t.Errorf("length %d: %.0f bytes used, %d claimed", n, used, p.Bytes())
 		}
 	}
 }

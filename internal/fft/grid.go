@@ -25,8 +25,11 @@ type grid struct {
 	sources []int32
 	// targets[c] is the row of a line's tile to which column c goes.
 	targets []int32
-	// The twiddle of column c and frequency 8b+l is the product of lane l of
-	// laneTwiddles[c] and lineTwiddles[b·n2+c].
+	// The twiddle of column c and frequency k is scale·ω^(k·exponent(c)). For
+	// k = 8b+l it is lane l of laneTwiddles[c] times lineTwiddles[b·n2+c].
+	omega        roots
+	scale        float64
+	exponent     func(c int) int
 	laneTwiddles []row
 	lineTwiddles []complex128
 }
@@ -75,7 +78,7 @@ func newGrid(n, width int) *grid {
 func newComplexGrid(n int, scale float64) *grid {
 	g := newGrid(n, lanes)
 	g.targets = g.across.place
-	g.setTwiddles(newRoots(n), scale, func(c int) int { return c })
+	g.omega, g.scale, g.exponent = newRoots(n), scale, func(c int) int { return c }
 	return g
 }
 
@@ -116,21 +119,20 @@ func passCost(tiles, rows int) float64 {
 	return float64(tiles) * (overhead + r*(1+r/cached))
 }
 
-// setTwiddles makes scale·ω^(k·exponent(c)) the twiddle of column c and frequency k.
-func (g *grid) setTwiddles(omega roots, scale float64, exponent func(c int) int) {
+func (g *grid) fillTwiddles() {
 	g.laneTwiddles = make([]row, g.n2)
 	g.lineTwiddles = mem.Make[complex128](g.lines * g.n2)
 	exponents := make([]int64, g.n2)
 	for c := range exponents {
-		exponents[c] = int64(exponent(c))
+		exponents[c] = int64(g.exponent(c))
 		for l := range lanes {
-			g.laneTwiddles[c].set(l, complex(scale, 0)*omega.power(int64(l)*exponents[c]))
+			g.laneTwiddles[c].set(l, complex(g.scale, 0)*g.omega.power(int64(l)*exponents[c]))
 		}
 	}
 	parallel.For(g.lines, ceilDiv(4*blockRows, g.n2), g, func(g *grid, lo, hi int) {
 		for b := lo; b < hi; b++ {
 			for c, e := range exponents {
-				g.lineTwiddles[b*g.n2+c] = omega.power(int64(b*lanes) * e)
+				g.lineTwiddles[b*g.n2+c] = g.omega.power(int64(b*lanes) * e)
 			}
 		}
 	})

@@ -11,6 +11,7 @@ package fft
 
 import (
 	"math"
+	"sync"
 
 	"github.com/sparsesolve/sparsesolve/internal/spare"
 	"github.com/sparsesolve/sparsesolve/parallel"
@@ -31,6 +32,12 @@ type Plan struct {
 	// A plan with a spectrum is a cyclic convolution, between entrywise products
 	// with the factors before and after, which are laid out tile by tile.
 	spectrum, before, after []row
+
+	// The large tables wait for the first call, so that a caller can refuse a
+	// plan by its Bytes. fill makes those of a convolution, of filterRows rows.
+	once       sync.Once
+	fill       func()
+	filterRows int
 
 	grids, tiles spare.Slices[row]
 }
@@ -57,8 +64,16 @@ func (p *Plan) AdjointAt(dst []float64, to *Picks, src []float64, from *Picks) {
 
 // Bytes is the memory of the plan's tables, and of one call's grid and tiles on one thread.
 func (p *Plan) Bytes() int64 {
-	rows := p.lines*p.pitch + min(bundleWidth/lanes, max(p.lines, p.pitch/p.width))*p.tileRows() + len(p.laneTwiddles) + len(p.spectrum) + len(p.before) + len(p.after)
-	return rowBytes*int64(rows) + 16*int64(len(p.lineTwiddles)+len(p.rotation)+p.n1+p.n2)
+	bundle := min(bundleWidth/lanes, max(p.lines, p.pitch/p.width))
+	rows := p.lines*p.pitch + bundle*p.tileRows() + p.n2 + p.filterRows
+	return rowBytes*int64(rows) + 16*int64(p.lines*p.n2+len(p.rotation)+p.n1+p.n2)
+}
+
+func (p *Plan) prepare() {
+	p.fillTwiddles()
+	if p.fill != nil {
+		p.fill()
+	}
 }
 
 // A job is one call of a plan.
@@ -71,6 +86,7 @@ type job struct {
 func (p *Plan) run(in, out port, adjoint bool) {
 	in.check(p.size)
 	out.check(p.size)
+	p.once.Do(p.prepare)
 	j := job{p, adjoint, p.grids.Get(p.lines * p.pitch)}
 	defer p.grids.Put(j.work)
 	switch {
