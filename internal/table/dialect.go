@@ -10,18 +10,18 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/text"
 )
 
-// A line is one of the first of a file, kept to detect the table's form.
-type line struct {
+// A headLine is one of the first of a file, kept to detect the table's form.
+type headLine struct {
 	text  []byte
 	start text.Lines // the text from this line on
 }
 
-func (l line) number() int { return l.start.Number + 1 }
+func (l headLine) number() int { return l.start.Number + 1 }
 
 // A head is the first lines of a file that are not empty.
 type head struct {
-	lines    []line
-	comments []line // those before the first line
+	lines    []headLine
+	comments []headLine // those before the first line
 }
 
 // sample takes enough lines to get well past any title.
@@ -29,7 +29,7 @@ func sample(lines text.Lines) head {
 	const fewest, most, mostBytes = 4, 400, 1 << 18
 	var h head
 	for size := 0; len(h.lines) < fewest || len(h.lines) < most && size < mostBytes; {
-		l := line{start: lines}
+		l := headLine{start: lines}
 		var ok bool
 		if l.text, ok = lines.Next(); !ok {
 			break
@@ -49,7 +49,7 @@ func sample(lines text.Lines) head {
 
 // joinQuoted returns l with the lines that its quotes run on to, as in a header
 // whose names are wrapped, and moves lines past them.
-func joinQuoted(l line, lines *text.Lines) []byte {
+func joinQuoted(l headLine, lines *text.Lines) []byte {
 	const most = 1000
 	quotes := bytes.Count(l.text, []byte{'"'})
 	if quotes%2 == 0 {
@@ -157,11 +157,11 @@ var (
 // loneCommas settles a file whose rows are all like 1,5: two whole numbers, or
 // one with a decimal comma. It returns "" for any other file.
 func (h *head) loneCommas(decimal rune) (string, error) {
-	first := slices.IndexFunc(h.lines, func(l line) bool { return len(l.text) < 80 && commaNumber.Match(trim(l.text)) })
+	first := slices.IndexFunc(h.lines, func(l headLine) bool { return len(l.text) < 80 && commaNumber.Match(trim(l.text)) })
 	if first < 0 {
 		return "", nil
 	}
-	var example *line
+	var example *headLine
 	var fraction, ragged, oneName bool
 	for i := range h.lines[first:] {
 		l := &h.lines[first+i]
@@ -191,7 +191,7 @@ func (h *head) loneCommas(decimal rune) (string, error) {
 		return blanks, nil
 	}
 	if ragged {
-		i := slices.IndexFunc(h.lines[first:], func(l line) bool { return bytes.IndexByte(l.text, ',') < 0 })
+		i := slices.IndexFunc(h.lines[first:], func(l headLine) bool { return bytes.IndexByte(l.text, ',') < 0 })
 		return "", input.Linef(h.lines[first+i].number(), "this row has one cell and others have two; if their commas are decimal, use --decimal comma")
 	}
 	return "", input.Linef(example.number(), "%s may be two columns or one number with a decimal comma; use --delimiter comma or --decimal comma",

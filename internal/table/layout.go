@@ -22,19 +22,23 @@ type layout struct {
 
 func (t *layout) cols() int { return t.width - t.labels - len(t.gaps) }
 
-func (t *layout) isRow(line []byte) bool { return !isComment(line) && !isBlank(line, t.delimiter) }
+// isRow tells data from comments and empty rows. In a lone column, pandas writes
+// a missing value as "".
+func (t *layout) isRow(line []byte) bool {
+	return !isComment(line) && (!isBlank(line, t.delimiter) || t.width == 1 && string(line) == `""`)
+}
 
 // A record is a line of the head, with what its cells hold.
 type record struct {
-	line
+	headLine
 	delimiter []byte
 	width     int    // the cells up to the last that is not empty
 	first     []cell // as many of them as it takes to tell names from numbers
 }
 
-func split(l line, delimiter string) record {
+func split(l headLine, delimiter string) record {
 	const most = 64
-	r := record{line: l, delimiter: []byte(delimiter)}
+	r := record{headLine: l, delimiter: []byte(delimiter)}
 	for j, c := range r.cells {
 		if len(c.text) > 0 {
 			r.width = j + 1
@@ -177,11 +181,8 @@ func (f *finder) findRows() (header *record, rows []record, err error) {
 	}
 	rows = f.records[start:]
 	if start > 0 && f.Header != No {
-		if above := &f.records[start-1]; f.fits(*above, rows) {
-			if c := above.at(f.margin); f.Header == Detect && f.typical.width == f.margin+1 && looksMistyped(above.text) {
-				return nil, nil, input.Linef(above.number(), "%s is not a number; if it names the column, use --header", input.Quote(c.text))
-			}
-			return above, rows, nil
+		if header, err = f.headerAbove(start); header != nil || err != nil {
+			return header, rows, err
 		}
 	}
 	named := f.Header == Yes
@@ -199,6 +200,39 @@ func (f *finder) findRows() (header *record, rows []record, err error) {
 	return &rows[0], rows[1:], nil
 }
 
+// headerAbove picks the header from the text before the first row, or returns nil.
+func (f *finder) headerAbove(start int) (*record, error) {
+	rows, last := f.records[start:], &f.records[start-1]
+	if !f.fits(*last, rows) {
+		return nil, nil
+	}
+	// Of two lines of names, the first may be a title and the second units.
+	twice := start > 1 && f.records[start-2].number() == last.number()-1 && f.fits(f.records[start-2], rows)
+	if f.Header == Detect && f.typical.width == f.margin+1 &&
+		(looksMistyped(last.at(f.margin).text) && last.width == f.typical.width || twice && bytes.ContainsAny(last.text, "0123456789")) {
+		return nil, input.Linef(last.number(), "%s is not a number; if it names the column, use --header", input.Quote(last.text))
+	}
+	if twice && !last.has(f.Target) && (f.records[start-2].has(f.Target) || slices.ContainsFunc(last.first, cell.isUnit)) {
+		return &f.records[start-2], nil
+	}
+	return last, nil
+}
+
+// has reports whether a cell has this name.
+func (r record) has(name string) bool {
+	for _, c := range r.cells {
+		if name != "" && c.name() == name {
+			return true
+		}
+	}
+	return false
+}
+
+// isUnit reports whether a cell is in brackets, or is the dash for no unit.
+func (c cell) isUnit() bool {
+	return string(c.text) == "-" || bytes.IndexAny(c.text, "([") == 0 && c.isText()
+}
+
 // looksMistyped reports whether a line is one word that begins like a number.
 func looksMistyped(line []byte) bool {
 	word := bytes.TrimLeft(trim(line), "+-.")
@@ -211,7 +245,7 @@ func (f *finder) skipTitle() int {
 	for k, r := range f.records {
 		values, texts := r.census()
 		switch {
-		case values == 0:
+		case values == 0, texts > 1 && !slices.ContainsFunc(r.first, func(c cell) bool { return len(c.text) > 0 && !c.isText() && !c.isUnit() }):
 			start = k + 1
 		case texts == 0 || r.width == f.typical.width:
 			return start
@@ -270,7 +304,7 @@ func (f *finder) isHeader(r record, rows []record) (bool, error) {
 	fromZero := ordered && numbers[0] == 0 && numbers[len(numbers)-1] == float64(len(numbers)-1)
 	switch {
 	case len(r.at(f.margin).text) == 0 && len(rows[0].at(f.margin).text) > 0: // nothing above the row labels
-		if f.labelled || f.counts(rows) && (fromZero || len(texts) > 0 || ordered && len(rows) > 2) {
+		if f.labelled || len(texts) > 0 || fromZero && len(numbers) > 1 || f.counts(rows) && (fromZero || ordered && len(rows) > 2) {
 			return true, nil
 		}
 		return false, input.Linef(r.number(), "the first cell is empty; if this line names the columns, use --header")
@@ -280,7 +314,7 @@ func (f *finder) isHeader(r record, rows []record) (bool, error) {
 		}
 		return false, nil
 	case len(texts) > len(numbers), len(numbers) > 1 && fromZero, len(numbers) > 2 && ordered && len(texts) == 1 && !looksMistyped(texts[0].text),
-		slices.ContainsFunc(texts, func(c cell) bool { return c.name() == f.Target }):
+		r.has(f.Target) && !isNumber([]byte(f.Target)):
 		return true, nil
 	}
 	if _, below := rows[0].census(); below > 0 && !f.labelled {
@@ -306,19 +340,17 @@ func isMonotone(v []float64) bool {
 }
 
 // commentedHeader returns the header that numpy.savetxt writes as a comment, or nil.
-func (f *finder) commentedHeader(comment line, delimiter string) *record {
+func (f *finder) commentedHeader(comment headLine, delimiter string) *record {
 	comment.text = text.SkipBlanks(comment.text)[1:]
 	r := split(comment, delimiter)
 	if values, _ := r.census(); values > 0 || r.width != f.typical.width || f.Header == No {
 		return nil
 	}
 	// Between blanks, any remark of so many words would pass for names.
-	for _, c := range r.cells {
-		if delimiter != blanks || c.name() == f.Target {
-			return &r
-		}
+	if delimiter == blanks && !r.has(f.Target) {
+		return nil
 	}
-	return nil
+	return &r
 }
 
 // arrange finds the columns that hold data, and their names.

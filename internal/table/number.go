@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/sparsesolve/sparsesolve/internal/text"
 )
 
@@ -48,7 +50,7 @@ var (
 )
 
 // dressedNumber parses what is meant for the eye: truth values, a true minus
-// sign, and grouped digits.
+// sign, and full-width or grouped digits.
 func dressedNumber(cell []byte, decimal byte) (float64, bool) {
 	switch string(cell) {
 	case "TRUE", "True", "true":
@@ -56,7 +58,7 @@ func dressedNumber(cell []byte, decimal byte) (float64, bool) {
 	case "FALSE", "False", "false":
 		return 0, true
 	}
-	s := typography.Replace(text.String(cell))
+	s := typography.Replace(width.Fold.String(text.String(cell)))
 	if thousands[decimal].MatchString(s) {
 		s = ungroup[decimal].Replace(s)
 	}

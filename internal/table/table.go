@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 
 	"github.com/sparsesolve/sparsesolve/internal/arena"
 	"github.com/sparsesolve/sparsesolve/internal/input"
@@ -72,11 +73,19 @@ func Parse(data []byte, o Options, store *arena.Arena) (*Table, error) {
 	return t, err
 }
 
+// summary matches the label of a last row that is not a measurement.
+var summary = regexp.MustCompile(`(?i)^(?:(?:grand )?totals?|totale|totaal|sum|summe|gesamt|somme|suma|mean|average|合計|合计|итого):?$`)
+
 // parse stores some lines, of which the first with data is row i.
 func (t *layout) parse(dst *Table, lines text.Lines, i int) error {
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		if !t.isRow(line) {
 			continue
+		}
+		if t.labels > t.margin && i == dst.Rows-1 && i > 0 {
+			if label := split(headLine{text: line}, string(t.delimiter)).at(t.margin).text; len(label) < 20 && summary.Match(label) {
+				return input.Linef(lines.Number, "the row %s seems to sum up the others; delete it, or start the line with #, or give it another label if it is data", input.Quote(label))
+			}
 		}
 		if err := t.parseRow(dst, i*dst.Cols, line); err != nil {
 			return input.Linef(lines.Number, "%w", err)
@@ -107,7 +116,7 @@ func (t *layout) parseRow(dst *Table, start int, line []byte) error {
 		if !ok {
 			var im float64
 			if re, im, ok = complexNumber(c.text, t.decimal); !ok {
-				return t.badCell(c, j, col)
+				return t.badCell(line, c, j, col)
 			} else if dst.Im != nil {
 				dst.Im[start+col] = im
 			} else if dst.Re != nil {
@@ -122,7 +131,7 @@ func (t *layout) parseRow(dst *Table, start int, line []byte) error {
 }
 
 func (t *layout) wrongWidth(row []byte) error {
-	r := split(line{text: row}, string(t.delimiter))
+	r := split(headLine{text: row}, string(t.delimiter))
 	if r.at(t.margin).isText() && t.labels == t.margin {
 		return fmt.Errorf("%s is not a row of numbers; delete it, or start the line with #", input.Quote(row))
 	}
@@ -138,7 +147,10 @@ func (t *layout) alignedHint() string {
 }
 
 // badCell explains the cell in place j, which belongs to column col of the data.
-func (t *layout) badCell(c cell, j, col int) error {
+func (t *layout) badCell(row []byte, c cell, j, col int) error {
+	if r := split(headLine{text: row}, string(t.delimiter)); r.width != t.width && c.isText() {
+		return t.wrongWidth(row)
+	}
 	where := fmt.Sprintf("column %d", j+1)
 	if t.names != nil && t.names[col] != "" {
 		where += " (" + input.Quote(t.names[col]) + ")"
@@ -155,6 +167,6 @@ func (t *layout) badCell(c cell, j, col int) error {
 	case bytes.ContainsAny(c.text, ",;|\t"):
 		return fmt.Errorf("%s has %s, which is not a number; if it is several, name the --delimiter", where, value)
 	default:
-		return fmt.Errorf("%s has %s, which is not a number", where, value)
+		return fmt.Errorf("%s has %s, which is not a number; only the first column may hold text", where, value)
 	}
 }

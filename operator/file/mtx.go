@@ -251,14 +251,21 @@ func (h *mtxHeader) readCoordinates(body text.Body, store *arena.Arena) (storage
 	if err := h.parse(body, put); err != nil {
 		return storage{}, err
 	}
+	var above, below bool
 	for k := range room - int(h.entries) {
 		if t.i[k] != t.j[k] {
+			above, below = above || t.i[k] < t.j[k], below || t.i[k] > t.j[k]
 			put(n, mtxEntry{t.j[k], t.i[k], h.mirrorRe * re[k], h.mirrorIm * t.im.Float(k)})
 			n++
 		}
 	}
 	t.i, t.j, t.re, t.im = t.i[:n], t.j[:n], t.re.Slice(0, n), t.im.Slice(0, n)
-	return t.assemble(operator.ColMajor, store)
+	s, err := t.assemble(operator.ColMajor, store)
+	// Either triangle will do, or parts of both. A whole matrix would come out doubled.
+	if err == nil && above && below && s.entries() < n {
+		err = input.Errorf("a %s file lists each pair of entries once, but this one has repeats, on both sides of the diagonal; if it lists the whole matrix, write \"general\" in the banner", h.symmetry)
+	}
+	return s, err
 }
 
 func (h *mtxHeader) readArray(body text.Body, store *arena.Arena) (storage, error) {

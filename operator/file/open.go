@@ -163,6 +163,8 @@ func binaryFormatOf(data []byte) binaryFormat {
 		return binaryFormat{"npz", readNPZ, listNPZ}
 	case isMAT5(data), isMAT4(data):
 		return binaryFormat{"mat", readMAT, listMAT}
+	case starts("MATLAB 5"):
+		return refuse("the header of the MAT-file is damaged or cut short")
 	case starts("\x89PNG\r\n\x1a\n"):
 		return binaryFormat{"png", readPNG, nil}
 	case starts("\xff\xd8\xff"):
