@@ -60,7 +60,8 @@ func (s *splitter) quoted(rest []byte) (cell, bool) {
 		}
 		end++ // a doubled quote stands for one
 	}
-	after, delimited := rest[end:], false
+	after := rest[end:]
+	var delimited bool
 	if s.delimiter[0] == blanks[0] {
 		delimited = len(text.SkipBlanks(after)) < len(after)
 	} else {

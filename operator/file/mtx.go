@@ -58,7 +58,8 @@ func readMTXHeader(lines *text.Lines) (*mtxHeader, error) {
 	if err := h.parseBanner(line); err != nil {
 		return nil, input.Linef(lines.Number, "%w", err)
 	}
-	for ok := true; !isEntry(line); {
+	for !isEntry(line) {
+		var ok bool
 		if line, ok = lines.Next(); !ok {
 			return nil, input.Linef(lines.Number, "the file ends before the line with the size")
 		}

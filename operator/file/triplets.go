@@ -1,6 +1,7 @@
 package file
 
 import (
+	"math"
 	"runtime"
 	"slices"
 	"sort"
@@ -38,17 +39,22 @@ func newTriplets(rows, cols, n int, isComplex bool, store *arena.Arena) (t *trip
 
 // assemble sorts the entries into lines, and sums those that share a place.
 func (t *triplets) assemble(layout operator.Layout, store *arena.Arena) (storage, error) {
-	if t.re.Size == 4 {
-		return assemble[float32](t, layout, store)
+	switch few := len(t.i) <= math.MaxInt32; {
+	case few && t.re.Size == 4:
+		return assemble[int32, float32](t, layout, store)
+	case few:
+		return assemble[int32, float64](t, layout, store)
+	case t.re.Size == 4:
+		return assemble[int64, float32](t, layout, store)
 	}
-	return assemble[float64](t, layout, store)
+	return assemble[int64, float64](t, layout, store)
 }
 
-func assemble[T float32 | float64](t *triplets, layout operator.Layout, store *arena.Arena) (storage, error) {
+func assemble[P int32 | int64, T float32 | float64](t *triplets, layout operator.Layout, store *arena.Arena) (storage, error) {
 	s := storage{rows: t.rows, cols: t.cols, layout: layout}
 	count, _ := s.lines()
 	line, place := orient(layout, t.i, t.j)
-	ptr, err := arena.Make[int64](store, count+1)
+	ptr, err := arena.Make[P](store, count+1)
 	if err != nil {
 		return s, err
 	}
@@ -58,7 +64,7 @@ func assemble[T float32 | float64](t *triplets, layout operator.Layout, store *a
 	for k := range count {
 		ptr[k+1] += ptr[k]
 	}
-	all := run[T]{place, array.As[T](t.re), array.As[T](t.im)}
+	all := run[P, T]{place, array.As[T](t.re), array.As[T](t.im)}
 	if !t.owned || !slices.IsSorted(line) {
 		if all, err = all.scatter(line, ptr, store); err != nil {
 			return s, err
@@ -71,18 +77,18 @@ func assemble[T float32 | float64](t *triplets, layout operator.Layout, store *a
 	if t.im.Exists() {
 		s.im = array.Of(all.im)
 	}
-	return s.narrowed(store)
+	return s, nil
 }
 
 // A run is some entries, which sort by their places.
-type run[T float32 | float64] struct {
+type run[P int32 | int64, T float32 | float64] struct {
 	place  []int32
 	re, im []T // im is nil for real ones
 }
 
-func (r *run[T]) Len() int           { return len(r.place) }
-func (r *run[T]) Less(a, b int) bool { return r.place[a] < r.place[b] }
-func (r *run[T]) Swap(a, b int) {
+func (r *run[P, T]) Len() int           { return len(r.place) }
+func (r *run[P, T]) Less(a, b int) bool { return r.place[a] < r.place[b] }
+func (r *run[P, T]) Swap(a, b int) {
 	r.place[a], r.place[b] = r.place[b], r.place[a]
 	r.re[a], r.re[b] = r.re[b], r.re[a]
 	if r.im != nil {
@@ -90,15 +96,15 @@ func (r *run[T]) Swap(a, b int) {
 	}
 }
 
-func (r *run[T]) slice(lo, hi int64) run[T] {
-	part := run[T]{place: r.place[lo:hi], re: r.re[lo:hi]}
+func (r *run[P, T]) slice(lo, hi P) run[P, T] {
+	part := run[P, T]{place: r.place[lo:hi], re: r.re[lo:hi]}
 	if r.im != nil {
 		part.im = r.im[lo:hi]
 	}
 	return part
 }
 
-func (r *run[T]) set(to int64, src *run[T], from int64) {
+func (r *run[P, T]) set(to P, src *run[P, T], from P) {
 	r.place[to], r.re[to] = src.place[from], src.re[from]
 	if r.im != nil {
 		r.im[to] = src.im[from]
@@ -107,7 +113,7 @@ func (r *run[T]) set(to int64, src *run[T], from int64) {
 
 // scatter returns a copy of r in which the entries of line k start at ptr[k],
 // in their old order.
-func (r *run[T]) scatter(line []int32, ptr []int64, store *arena.Arena) (dst run[T], err error) {
+func (r *run[P, T]) scatter(line []int32, ptr []P, store *arena.Arena) (dst run[P, T], err error) {
 	if dst.re, err = arena.Make[T](store, len(line)); err == nil {
 		dst.place, err = arena.Make[int32](store, len(line))
 	}
@@ -123,10 +129,10 @@ func (r *run[T]) scatter(line []int32, ptr []int64, store *arena.Arena) (dst run
 	count := len(ptr) - 1
 	shares := min(runtime.GOMAXPROCS(0), 8, len(line)/grain+1)
 	shares *= min(len(line)/(shares<<24)+1, 64)
-	parallel.For(count, (count-1)/shares+1, ptr, func(next []int64, lo, hi int) {
+	parallel.For(count, (count-1)/shares+1, ptr, func(next []P, lo, hi int) {
 		for n, k := range line {
 			if uint(int(k)-lo) < uint(hi-lo) {
-				dst.set(next[k], r, int64(n))
+				dst.set(next[k], r, P(n))
 				next[k]++
 			}
 		}
@@ -137,9 +143,9 @@ func (r *run[T]) scatter(line []int32, ptr []int64, store *arena.Arena) (dst run
 }
 
 // sortLines sorts each line, and reports whether any has a place twice.
-func (r *run[T]) sortLines(ptr []int64) bool {
-	return parallel.Reduce(len(ptr)-1, 512, r, func(r *run[T], lo, hi int) (t parallel.Totals) {
-		line := new(run[T])
+func (r *run[P, T]) sortLines(ptr []P) bool {
+	return parallel.Reduce(len(ptr)-1, 512, r, func(r *run[P, T], lo, hi int) (t parallel.Totals) {
+		line := new(run[P, T])
 		for k := lo; k < hi; k++ {
 			if *line = r.slice(ptr[k], ptr[k+1]); !slices.IsSorted(line.place) {
 				sort.Sort(line)
@@ -155,8 +161,8 @@ func (r *run[T]) sortLines(ptr []int64) bool {
 }
 
 // merge sums neighbours with the same place, and closes up the gaps.
-func (r *run[T]) merge(ptr []int64) run[T] {
-	var from, to int64
+func (r *run[P, T]) merge(ptr []P) run[P, T] {
+	var from, to P
 	for k := range len(ptr) - 1 {
 		for start := to; from < ptr[k+1]; from++ {
 			if to == start || r.place[to-1] != r.place[from] {
