@@ -6,6 +6,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sparsesolve/sparsesolve/internal/ranks"
+	"github.com/sparsesolve/sparsesolve/parallel"
+	"github.com/sparsesolve/sparsesolve/prox"
 )
 
 // A PathPoint is the answer at one σ of a sweep.
@@ -26,8 +30,10 @@ const (
 // points in that order. The sweep ends early, with the point that ended it, when
 // a σ is Infeasible or the context is done.
 //
-// With no sigmas it takes 25 that fall geometrically from 0.9‖b‖ to 0.001‖b‖. If
-// one proves too small, the rest close in on the least feasible σ instead.
+// With no sigmas it takes up to 25 that fall geometrically from 0.9‖b‖ to
+// 0.001‖b‖. If one proves too small, the rest close in on the least feasible σ
+// instead. If A has more columns than rows, they end once x is no longer sparse:
+// at more nonzeros than a third of the rows, or two thirds for ℓ1.
 //
 // The settings apply to each solve, but Progress.Done covers the whole sweep and
 // there can be no Checkpoint.
@@ -42,8 +48,9 @@ func Path(ctx context.Context, p Problem, sigmas []float64, s *Settings) ([]Path
 		}
 	}
 	mayAdapt := len(sigmas) == 0
+	crowded := math.MaxInt
 	if mayAdapt {
-		sigmas = defaultSweep(p.RHS)
+		sigmas, crowded = defaultSweep(p.RHS), sparseLimit(p, each.Ranks)
 	} else {
 		sigmas = slices.Compact(slices.Sorted(slices.Values(sigmas)))
 		slices.Reverse(sigmas)
@@ -71,7 +78,7 @@ func Path(ctx context.Context, p Problem, sigmas []float64, s *Settings) ([]Path
 			continue
 		}
 		points = append(points, PathPoint{p.Sigma, res})
-		if res.Status == Infeasible || endedByContext(res) {
+		if res.Status == Infeasible || endedByContext(res) || res.Nonzeros > crowded {
 			break
 		}
 		each.Start = res.X
@@ -87,6 +94,23 @@ func defaultSweep(b []float64) []float64 {
 		return []float64{0} // there is nothing to sweep, or Solve will name the bad entry
 	}
 	return floats.LogSpan(make([]float64, sweepPoints), sweepTop*norm, sweepBottom*norm)
+}
+
+// sparseLimit is the number of nonzeros beyond which a smaller σ only fits noise,
+// and at a rising cost. At one σ, ℓ1 keeps far more entries than the others.
+func sparseLimit(p Problem, group parallel.Group) int {
+	cols := 0
+	if p.A != nil { // or else Solve will say so
+		_, cols = p.A.Dims()
+	}
+	rows := len(p.RHS)
+	if _, all := (&ranks.Comm{Group: group}).Offset(cols); all <= rows {
+		return math.MaxInt
+	}
+	if p.Penalty == prox.L1() {
+		return 2 * rows / 3
+	}
+	return rows / 3
 }
 
 // closeIn fills sigmas with values that fall from above towards least. What falls

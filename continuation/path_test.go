@@ -100,6 +100,19 @@ func TestDefaultPathClosesInOnTheLeastSigma(t *testing.T) {
 	}
 }
 
+func TestDefaultPathPassesTheNoiseAndEndsOnceXIsNotSparse(t *testing.T) {
+	const rows, noise = 60, 0.3
+	_, p := regression(rows, 200, 0, noise)
+	for limit, penalty := range map[int]prox.Penalty{20: nil, 40: prox.L1()} {
+		p.Penalty = penalty
+		path := must(continuation.Path(t.Context(), p, nil, nil))
+		before, last := path[len(path)-2], path[len(path)-1]
+		if before.Nonzeros > limit || last.Nonzeros <= limit || last.Sigma > noise*math.Sqrt(rows)/2 {
+			t.Errorf("ends at %g with %d nonzeros after %d; the limit is %d", last.Sigma, last.Nonzeros, before.Nonzeros, limit)
+		}
+	}
+}
+
 func TestPathEndsWithThePointThatEndedIt(t *testing.T) {
 	a, p := regression(60, 10, 0, 0.5)
 	_, least := ordinaryFit(t, a, p.RHS)
