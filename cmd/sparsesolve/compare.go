@@ -22,7 +22,8 @@ downloaded, and a case whose package is missing is skipped.
 
 Each side runs at its default settings with the problem already in memory, and
 its shortest run counts. skglm cannot take sigma, so it is told the weight at
-which our answer is stationary, and is compiled before the clock starts.`,
+which our answer is stationary, and is compiled before the clock starts.
+Leave the machine otherwise idle: a busy core slows the peers' BLAS far more.`,
 		Example: `  sparsesolve compare
   sparsesolve compare --cases dense,dct --python .venv/bin/python`,
 		Args: cobra.NoArgs,

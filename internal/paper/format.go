@@ -8,10 +8,10 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/testproblem"
 )
 
-// number formats v, or returns absent for NaN.
-func number(format string, v float64, absent string) string {
+// number formats v, or returns nothing for NaN.
+func number(format string, v float64) string {
 	if math.IsNaN(v) {
-		return absent
+		return ""
 	}
 	return fmt.Sprintf(format, v)
 }
@@ -20,9 +20,9 @@ func number(format string, v float64, absent string) string {
 // figure in brackets where there is one.
 func (r Row) beside() (objective, nonzeros, distance string) {
 	p := r.Printed()
-	return fmt.Sprintf("%.1f", r.Objective) + number(" (%g)", p.Objective, ""),
-		fmt.Sprintf("%.0f", r.Nonzeros) + number(" (%g)", p.Nonzeros, ""),
-		fmt.Sprintf("%#.3g", r.Error) + number(" (%#.2g)", p.Error, "")
+	return fmt.Sprintf("%.1f", r.Objective) + number(" (%g)", p.Objective),
+		fmt.Sprintf("%.0f", r.Nonzeros) + number(" (%g)", p.Nonzeros),
+		fmt.Sprintf("%#.3g", r.Error) + number(" (%#.2g)", p.Error)
 }
 
 const textLayout = "%-5v  %4v  %5v  %3v  %-9v  %-11v  %-11v  %-14v  %8v  %7v\n"
@@ -55,7 +55,7 @@ func CSV(rows []Row) string {
 		fmt.Fprintf(&b, "%d,%g,%d,%d,%d,%s,%d,%d", r.Table, Noises[r.Table-1], k, n, t, r.Method, r.Instances, r.Converged)
 		p := r.Printed()
 		for _, v := range []float64{r.Objective, r.Nonzeros, r.Error, r.Products, r.Seconds, p.Objective, p.Nonzeros, p.Error} {
-			b.WriteString("," + number("%.6g", v, ""))
+			b.WriteString("," + number("%.6g", v))
 		}
 		b.WriteString("\n")
 	}
