@@ -29,7 +29,7 @@ func ExampleCrossValidate() {
 func TestCrossValidationFindsTheNoiseLevel(t *testing.T) {
 	const rows, noise = 80, 0.3
 	_, p := regression(rows, 120, 0, noise)
-	sigmas := floats.LogSpan(make([]float64, 8), 20, 0.5)
+	sigmas := floats.LogSpan(make([]float64, 7), 20, 1.2)
 	validate := func(seed uint64) *continuation.Validation {
 		v, err := continuation.CrossValidate(t.Context(), p, sigmas, continuation.Folds{K: 4, Seed: seed}, nil)
 		if err != nil {
