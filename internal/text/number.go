@@ -20,10 +20,13 @@ func Float(s []byte) (float64, bool) {
 	if len(s) == 0 || len(s) > MaxNumber {
 		return 0, false
 	}
+	if v, n := decimalPrefix(s); n == len(s) {
+		return v, true
+	}
 	// Fortran writes 1.5D+03, and leaves the letter out of 1.5+103.
 	if e := len(s) - 4; e > 0 && (s[e] == '+' || s[e] == '-') && IsDigit(s[e-1]) && bytes.IndexByte(s, '.') >= 0 {
 		return withExponent(s[:e], s[e:])
-	} else if e > 0 && s[e]|0x20 == 'd' {
+	} else if e > 0 && s[e]|0x20 == 'd' { // the usual place, which saves a failed attempt
 		return withExponent(s[:e], s[e+1:])
 	}
 	if v, ok := parseFloat(s); ok {
@@ -33,6 +36,17 @@ func Float(s []byte) (float64, bool) {
 		return withExponent(s[:e], s[e+1:])
 	}
 	return math.NaN(), bytes.EqualFold(s, []byte("-nan")) // as glibc prints it
+}
+
+// FloatWord is [Word] and then [Float] of the word, in one pass where it can be.
+func FloatWord(s []byte) (v float64, word, rest []byte, ok bool) {
+	s = SkipBlanks(s)
+	if v, n := decimalPrefix(s); n > 0 && (n == len(s) || s[n] == ' ' || s[n] == '\t') {
+		return v, s[:n], s[n:], true
+	}
+	word, rest = Word(s)
+	v, ok = Float(word)
+	return v, word, rest, ok
 }
 
 func withExponent(mantissa, exponent []byte) (float64, bool) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strconv"
 	"strings"
 	"testing"
@@ -46,6 +47,43 @@ func TestNumbersComeBackExactly(t *testing.T) {
 	})
 }
 
+func TestTheQuickWayRoundsAsTheStandardLibraryDoes(t *testing.T) {
+	rng, quick := rand.New(rand.NewPCG(1, 2)), 0
+	const trials = 100_000
+	for range trials {
+		// An odd 54-bit integer over a power of two lies halfway between two floats.
+		tie, places := rng.Uint64()>>10|1<<53|1, rng.IntN(4)
+		for _, s := range []string{
+			fmt.Sprintf("%de%+d", rng.Uint64()>>rng.IntN(64), rng.IntN(60)-30),
+			strconv.FormatFloat(rng.NormFloat64()*math.Pow10(rng.IntN(20)-10), "ef"[rng.IntN(2)], rng.IntN(22), 64),
+			fmt.Sprintf("%de-%d", tie*powersOfFive[places]+rng.Uint64N(3)-1, places),
+		} {
+			got, n := decimalPrefix([]byte(s))
+			if want, _ := strconv.ParseFloat(s, 64); n > 0 && (n < len(s) || math.Float64bits(got) != math.Float64bits(want)) {
+				t.Fatalf("%d bytes of %s are read as %v, want %v", n, s, got, want)
+			}
+			quick += min(n, 1)
+		}
+	}
+	if quick < 2*trials {
+		t.Errorf("only %d of %d numbers go the quick way", quick, 3*trials)
+	}
+}
+
+func BenchmarkFloat(b *testing.B) {
+	rng, numbers := rand.New(rand.NewPCG(1, 2)), make([][]byte, 1<<16)
+	for k := range numbers {
+		numbers[k] = AppendFloat(nil, rng.NormFloat64())
+	}
+	for name, parse := range map[string]func([]byte) (float64, bool){"ours": Float, "strconv": parseFloat} {
+		b.Run(name, func(b *testing.B) {
+			for k := 0; b.Loop(); k++ {
+				parse(numbers[k%len(numbers)])
+			}
+		})
+	}
+}
+
 func FuzzFloat(f *testing.F) {
 	for _, s := range []string{"1.5D+03", "0.1+101", "-nan", "1e308"} {
 		f.Add(s)
@@ -55,6 +93,9 @@ func FuzzFloat(f *testing.F) {
 		want, err := strconv.ParseFloat(s, 64)
 		if err == nil && len(s) <= MaxNumber && !strings.ContainsAny(s, "_xX") && (!ok || got != want && !math.IsNaN(want)) {
 			t.Fatalf("%q is read as %v, %v", s, got, ok)
+		}
+		if _, n := decimalPrefix([]byte(s)); n > 0 && n == len(s) && err != nil {
+			t.Fatalf("%q is taken for a number", s)
 		}
 	})
 }

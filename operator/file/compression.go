@@ -116,7 +116,7 @@ func compress(w io.Writer, extension string, write func(io.Writer) error) error 
 		z = gzip.NewWriter(w)
 	case ".zst":
 		var err error
-		if z, err = zstd.NewWriter(w, zstd.WithEncoderConcurrency(1)); err != nil {
+		if z, err = zstd.NewWriter(w, zstd.WithEncoderConcurrency(1), zstd.WithEncoderLevel(zstd.SpeedFastest)); err != nil {
 			return err
 		}
 	default:

@@ -202,17 +202,22 @@ func (h *mtxHeader) parseEntry(line []byte) (e mtxEntry, err error) {
 }
 
 func mtxIndex(s []byte, limit int64, noun string) (int32, []byte, error) {
-	word, rest := text.Word(s)
-	i, ok := text.Count(word)
-	if !ok { // MATLAB's save -ascii writes 3 as 3.0000000e+00
-		v, isFloat := text.Float(word)
-		i, ok = int64(v), isFloat && v == math.Trunc(v) && math.Abs(v) < 1e18
+	s = text.SkipBlanks(s)
+	var i int64
+	n := 0
+	for ; n < min(len(s), 10) && text.IsDigit(s[n]); n++ {
+		i = 10*i + int64(s[n]-'0')
 	}
+	if i >= 1 && i <= limit && (n == len(s) || s[n] == ' ') {
+		return int32(i - 1), s[n:], nil
+	}
+	v, word, rest, ok := text.FloatWord(s) // MATLAB's save -ascii writes 3 as 3.0000000e+00
+	i, ok = int64(v), ok && v == math.Trunc(v) && math.Abs(v) < 1e15
 	switch {
 	case len(word) == 0:
 		return 0, nil, fmt.Errorf("the line ends before the %s", noun)
 	case !ok:
-		return 0, nil, fmt.Errorf("the %s %s is not a whole number", noun, input.Quote(word))
+		return 0, nil, fmt.Errorf("the %s %s is not a whole number from 1 to %d", noun, input.Quote(word), limit)
 	case i < 1:
 		return 0, nil, fmt.Errorf("there is no %s %d; Matrix Market counts from 1", noun, i)
 	case i > limit:
@@ -222,8 +227,7 @@ func mtxIndex(s []byte, limit int64, noun string) (int32, []byte, error) {
 }
 
 func mtxValue(s []byte) (float64, []byte, error) {
-	word, rest := text.Word(s)
-	v, ok := text.Float(word)
+	v, word, rest, ok := text.FloatWord(s)
 	switch {
 	case len(word) == 0:
 		return 0, nil, fmt.Errorf("the line has fewer numbers than the banner calls for")
