@@ -41,7 +41,10 @@ func denseOf[T float32 | float64](t *testing.T, m triplets, layout operator.Layo
 
 func TestDenseAgainstTriplets(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 10))
-	shapes := [][2]int{{0, 0}, {0, 9}, {9, 0}, {1, 1}, {301, 517}, {3, 40_003}, {40_003, 3}}
+	shapes := [][2]int{{0, 0}, {0, 9}, {9, 0}, {1, 1}, {301, 517}}
+	if !testing.Short() {
+		shapes = append(shapes, [2]int{3, 40_003}, [2]int{40_003, 3})
+	}
 	for range 30 {
 		shapes = append(shapes, [2]int{1 + rng.IntN(40), 1 + rng.IntN(40)})
 	}

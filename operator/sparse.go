@@ -38,7 +38,7 @@ func newCompressed[P, I kernel.Index, T kernel.Float](rows, cols int, layout Lay
 		return nil, err
 	}
 	return newStoredMatrix(rows, cols, layout, s, func(maxBytes int64) columnPicker {
-		panels := sparsePanels[T]{maxBytes: maxBytes}
+		panels := sparsePanels[T]{maxBytes: maxBytes, expected: s.entries() / 16}
 		if layout == ColMajor {
 			return &cscPicker[P, I, T]{whole: s, packed: panels}
 		}

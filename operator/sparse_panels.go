@@ -17,6 +17,7 @@ type sparsePanels[T kernel.Float] struct {
 	keys              []uint32
 	values            []T
 	maxBytes          int64
+	expected          int // entries in the largest selection
 }
 
 const (
@@ -39,15 +40,17 @@ func (p *sparsePanels[T]) shape(rows, cols, perColumn int) bool {
 	return true
 }
 
-// reserve makes room for n entries, with some to spare for the next selections.
+// reserve makes room for n entries. It leaves some for the selections to come,
+// since a page costs nothing until it is used and much when it first is.
 func (p *sparsePanels[T]) reserve(n int) bool {
 	most := p.maxBytes / int64(4+unsafe.Sizeof(T(0)))
 	if int64(n) > most {
 		return false
 	}
 	if n > len(p.keys) {
-		// The slices that this replaces may not be collected at once, and count too.
-		n = int(max(int64(n), min(2*int64(n), most-int64(len(p.keys)))))
+		// The slices that these replace may not be collected at once, and count too.
+		room := min(int64(max(2*n, p.expected)), most-int64(len(p.keys)))
+		n = max(n, int(room))
 		p.keys, p.values = nil, nil
 		p.keys, p.values = mem.Make[uint32](n), mem.Make[T](n)
 	}

@@ -60,7 +60,10 @@ func compressedOf[P, I int32 | int64 | int, T float32 | float64](t *testing.T, m
 
 func TestSparseAgainstTriplets(t *testing.T) {
 	rng := rand.New(rand.NewPCG(11, 12))
-	shapes := [][3]int{{0, 0, 0}, {0, 9, 0}, {9, 0, 0}, {9, 9, 0}, {1, 1, 3}, {900, 2000, 70_000}, {20_000, 9000, 60_000}, {70_000, 1, 90_000}}
+	shapes := [][3]int{{0, 0, 0}, {0, 9, 0}, {9, 0, 0}, {9, 9, 0}, {1, 1, 3}, {900, 2000, 70_000}}
+	if !testing.Short() {
+		shapes = append(shapes, [3]int{20_000, 9000, 60_000}, [3]int{70_000, 1, 90_000})
+	}
 	for range 30 {
 		shapes = append(shapes, [3]int{1 + rng.IntN(70), 1 + rng.IntN(70), rng.IntN(500)})
 	}
