@@ -108,3 +108,23 @@ func TestAMembersClaimIsRefusedWithoutAllocating(t *testing.T) {
 		}
 	}
 }
+
+func TestCompressedMembersUnpackUpToTheLimit(t *testing.T) {
+	var file bytes.Buffer
+	w := zip.NewWriter(&file)
+	body, err := w.Create("A.npy")
+	if err == nil {
+		err = errors.Join(Write(body, Vector(slices.Repeat([]float64{7}, 100_000))), w.Close())
+	}
+	z, opened := OpenArchive(file.Bytes(), arena.New(0, ""))
+	if err := errors.Join(err, opened); err != nil {
+		t.Fatal(err)
+	}
+	if a, err := z.Read("A"); err != nil || a.Len() != 100_000 || a.Float(99_999) != 7 {
+		t.Errorf("got %d entries and %v", a.Len(), err)
+	}
+	z.MaxUnpacked = 800_000
+	if _, err := z.Read("A"); !strings.Contains(fmt.Sprint(err), "room for at most 800000") {
+		t.Errorf("got %v", err)
+	}
+}

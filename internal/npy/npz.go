@@ -23,6 +23,9 @@ type Archive struct {
 	// Unchecked is the size in bytes above which an uncompressed member is not
 	// read through for its checksum. At first there is no such size.
 	Unchecked int64
+	// MaxUnpacked bounds the bytes that a compressed member may claim. At first it
+	// is all that an archive of this size could hold.
+	MaxUnpacked int64
 
 	data    []byte
 	store   *arena.Arena
@@ -37,7 +40,10 @@ func OpenArchive(data []byte, store *arena.Arena) (*Archive, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // no member's name is used as a path
 		return nil, input.Errorf("the archive is damaged or cut short: %w", err)
 	}
-	z := &Archive{Unchecked: math.MaxInt64, data: data, store: store, members: map[string]*zip.File{}}
+	z := &Archive{
+		Unchecked: math.MaxInt64, MaxUnpacked: input.MaxDeflate * int64(len(data)),
+		data: data, store: store, members: map[string]*zip.File{},
+	}
 	for _, f := range r.File {
 		if name, ok := strings.CutSuffix(f.Name, ".npy"); ok {
 			if !z.Has(name) {
@@ -111,14 +117,14 @@ func (z *Archive) peek(f *zip.File) (Array, []byte, error) {
 	case f.Flags&1 != 0:
 		return Array{}, nil, input.Errorf("it is encrypted")
 	case f.Method == zip.Deflate:
-		most *= input.MaxDeflate
+		most = min(most*input.MaxDeflate, uint64(z.MaxUnpacked))
 		// A fault in these first bytes shows as a header cut short, or later.
 		head, _ = io.ReadAll(io.LimitReader(flate.NewReader(bytes.NewReader(stored)), maxHeader+12))
 	case f.Method != zip.Store:
 		return Array{}, nil, input.Errorf("zip's compression method %d is not one that NumPy uses", f.Method)
 	}
 	if f.UncompressedSize64 > min(most, math.MaxInt) {
-		return Array{}, nil, input.Errorf("it claims %d bytes, more than its %d in the file can hold", f.UncompressedSize64, len(stored))
+		return Array{}, nil, input.Errorf("it claims %d bytes, but the file has room for at most %d", f.UncompressedSize64, most)
 	}
 	a, _, err := parseHeader(head, int64(f.UncompressedSize64))
 	return a, stored, err

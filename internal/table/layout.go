@@ -2,11 +2,16 @@ package table
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/input"
 	"github.com/sparsesolve/sparsesolve/internal/text"
 )
+
+// maxNames bounds the named columns and the empty ones, which take many times
+// the memory of their text.
+const maxNames = 1 << 24
 
 // A layout says where in the text the numbers are, and how they are written.
 type layout struct {
@@ -69,6 +74,12 @@ func (r record) at(j int) cell {
 }
 
 func (c cell) isText() bool { return len(c.text) > 0 && !isNumber(c.text) && !isMissing(c.text) }
+
+// amount matches what is no number, yet surely a quantity: 5%, $1.50, 2.5 kg.
+var amount = regexp.MustCompile(`^[-+(]?(?:\p{Sc} ?-?[\d.,]+\)?|[\d.,]+ ?[%\p{Sc})]|\d+[.,]\d+ ?\pL+)$`)
+
+// isLabel reports whether a cell may be dropped as the label of its row.
+func (c cell) isLabel() bool { return c.isText() && !amount.Match(c.text[:min(len(c.text), 80)]) }
 
 // census counts the cells that stand for values, and those that are text.
 func (r record) census() (values, texts int) {
@@ -155,7 +166,7 @@ func (f *finder) survey() {
 	}
 	labels := 0
 	for _, r := range later {
-		if c := r.at(f.margin); c.isText() || c.quoted && r.width > f.margin+1 && !r.at(f.margin+1).quoted && !bytes.ContainsAny(c.text, ".,") {
+		if c := r.at(f.margin); c.isLabel() || c.quoted && r.width > f.margin+1 && !r.at(f.margin+1).quoted && !c.isText() && !bytes.ContainsAny(c.text, ".,") {
 			labels++
 		}
 	}
@@ -249,8 +260,8 @@ func (f *finder) skipTitle() int {
 			start = k + 1
 		case texts == 0 || r.width == f.typical.width:
 			return start
-		case !r.at(f.margin).isText() && values >= texts && string(r.delimiter) != blanks:
-			return start
+		case !r.at(f.margin).isText() && values >= texts && (string(r.delimiter) != blanks || values > 2 || !f.isWhole(r, true)):
+			return start // a faulty row, unless it is such as "3 May 2024"
 		case !f.labelled || texts > 1:
 			start = k + 1 // such as "Run 3"
 		}
@@ -294,7 +305,9 @@ func (f *finder) isHeader(r record, rows []record) (bool, error) {
 	var numbers []float64
 	var texts []cell
 	for j, c := range r.cells {
-		if v, ok := number(c.text, '.'); ok {
+		if j == 1<<16 { // enough to tell
+			break
+		} else if v, ok := number(c.text, '.'); ok {
 			numbers = append(numbers, v)
 		} else if c.isText() && (j > f.margin || !f.labelled) {
 			texts = append(texts, c)
@@ -361,6 +374,9 @@ func (f *finder) arrange(header *record, rows []record) (*layout, error) {
 	}
 	var names []string
 	if header != nil {
+		if max(header.width, t.width) > maxNames {
+			return nil, input.Linef(header.number(), "a table with a header is limited to %d columns", maxNames)
+		}
 		names = f.namesIn(*header, t.width)
 		t.width = len(names)
 		corner := names[f.margin]
@@ -371,7 +387,9 @@ func (f *finder) arrange(header *record, rows []record) (*layout, error) {
 	}
 	for j, c := range rows[0].cells {
 		if j >= t.labels && j < rows[0].width && j < t.width && len(c.text) == 0 && (names == nil || names[j] == "") {
-			t.gaps = append(t.gaps, j)
+			if t.gaps = append(t.gaps, j); len(t.gaps) > maxNames {
+				return nil, input.Linef(rows[0].number(), "more than %d cells are empty", maxNames)
+			}
 		}
 	}
 	for j, name := range names {

@@ -138,6 +138,8 @@ func (m *Matrix) expanded(parts int) (values []float64, err error) {
 
 // Operator returns the real and imaginary parts as operators, which share m's
 // storage and so must not be used after Close. im is nil for a real matrix.
+// If a mapped file shrinks, a product faults. The solver reports that as an
+// error; other callers can do so with [runtime/debug.SetPanicOnFault].
 func (m *Matrix) Operator() (re, im operator.LinearOperator, err error) {
 	err = m.use(func(*arena.Arena) (err error) {
 		if re, err = m.operator(m.re); err == nil && m.IsComplex() {

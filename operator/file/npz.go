@@ -35,6 +35,8 @@ func readNPZ(s *source) (*Matrix, error) {
 	if z.Unchecked = maxChecked; s.Blocks > 1 {
 		z.Unchecked = 1 << 20 // the other blocks are not to be touched
 	}
+	// An archive that was itself compressed does not get the two ratios multiplied.
+	z.MaxUnpacked = max(freeExpansion, input.MaxDeflate*s.size)
 	if isSciPy(z) && s.variable == "" {
 		return readSciPy(z, s.store)
 	}

@@ -77,6 +77,7 @@ type source struct {
 	Options
 	path, variable string
 	data           []byte
+	size           int64 // of the file, before any unpacking
 	store          *arena.Arena
 }
 
@@ -116,6 +117,7 @@ func (s *source) load() error {
 	if err := s.fetch(); err != nil {
 		return err
 	}
+	s.size = int64(len(s.data))
 	return s.unpack()
 }
 
