@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -47,7 +48,7 @@ func (d *demoCommand) run(cmd *cobra.Command, _ []string) error {
 	if d.size < leastDemo {
 		return usagef("--size is %d, but must be at least %d", d.size, leastDemo)
 	}
-	if err := checkOutputs(plotOutput(d.plot)); err != nil {
+	if err := errors.Join(checkRoom(d.size, 1), checkOutputs(plotOutput(d.plot))); err != nil {
 		return err
 	}
 	matrix, err := testproblem.PartialDCT(d.size/4, d.size, d.seed)
@@ -80,7 +81,7 @@ func (d *demoCommand) run(cmd *cobra.Command, _ []string) error {
 		fmt.Fprintf(table, "%s\t%s\t%d\t%.6g\t%.4g\t%.2g\t%.0f\t%.2g\n", penalty.name, res.Status, res.Nonzeros, rootSum(res.X), res.ResidualNorm,
 			floats.Distance(res.X, planted.X, 2)/floats.Norm(planted.X, 2), res.Products, time.Since(watch.start).Seconds())
 		if penalty.plot != "" {
-			if err := writePlot(penalty.plot, demoFigure(planted, res.X, watch.history)); err != nil {
+			if err := writePlot(penalty.plot, demoFigure(planted, res.X, watch.historyTo(res))); err != nil {
 				return err
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"github.com/sparsesolve/sparsesolve/continuation"
 )
@@ -59,6 +60,16 @@ func (p *memoryPlan) forSolver(n, vectors int) int64 {
 	return max(p.budget-p.held, 1) // given too little, the solver says what it needs
 }
 
+// checkRoom refuses n unknowns, with so many more vectors of that length, that
+// the machine surely cannot hold. The system would kill the process without a word.
+func checkRoom(n, vectors int) error {
+	const fewest = 4 // that any solve takes
+	if need, have := 8*float64(n)*float64(fewest+vectors), machineMemory(); have > 0 && need > have {
+		return usagef("%d unknowns need at least %.1f GB of memory, but this machine has %.1f GB", n, need/1e9, have/1e9)
+	}
+	return nil
+}
+
 var solverNeeds = regexp.MustCompile(`memory budget.* need (\d+ \w+)`)
 
 // solverError gives an error of package continuation its exit code. The solver
@@ -73,6 +84,14 @@ func (p *memoryPlan) solverError(err error) error {
 		}
 	}
 	return &exitError{exitUsage, err}
+}
+
+// restate completes a reason that names a budget for the solver alone.
+func (p *memoryPlan) restate(reason string) string {
+	if strings.Contains(reason, "memory budget") {
+		reason += fmt.Sprintf("; --memory must be %s more than that", megabytes(p.held))
+	}
+	return reason
 }
 
 func megabytes(bytes int64) string { return fmt.Sprintf("%dMB", (bytes+999_999)/1e6) }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"strings"
+	"regexp"
 
 	"github.com/spf13/cobra"
 
@@ -76,12 +76,18 @@ func spareInputs(m *model.Model, outputs ...output) error {
 	return nil
 }
 
-func isImageName(path string) bool { return strings.EqualFold(filepath.Ext(path), ".png") }
+var (
+	imageName  = regexp.MustCompile(`(?i)\.png(\.gz|\.zst)?$`)
+	libsvmName = regexp.MustCompile(`(?i)\.(lib)?svm(\.gz|\.zst)?$`)
+)
 
 // checkHolds refuses an output whose format cannot hold the model's x.
 func checkHolds(m *model.Model, outputs ...output) error {
 	for _, o := range outputs {
-		if isImageName(o.path) && !m.IsImage() {
+		if libsvmName.MatchString(o.path) && m.Complex {
+			return usagef("%s: %s is LIBSVM text, which cannot hold a complex x", o.flag, o.path)
+		}
+		if imageName.MatchString(o.path) && !m.IsImage() {
 			return usagef("%s: %s is an image, but x is not a real array with a height and a width; a factor or --basis such as dct(HxW) gives it them", o.flag, o.path)
 		}
 	}

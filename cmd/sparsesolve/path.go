@@ -149,7 +149,7 @@ func (p *pathCommand) prepare(m *model.Model, memory *memoryPlan) error {
 		return usagef("--cv is for one real right-hand side")
 	case p.folds.K > m.Rows:
 		return usagef("--cv is %d, but there are only %d rows to share out", p.folds.K, m.Rows)
-	case p.folds.K == 0 && isImageName(p.output):
+	case p.folds.K == 0 && imageName.MatchString(p.output):
 		return usagef("-o: %s is an image, which cannot hold an x for each sigma", p.output)
 	}
 	if err := errors.Join(spareInputs(m, p.outputs()...), checkHolds(m, p.outputs()[0])); err != nil {
@@ -165,7 +165,7 @@ func (p *pathCommand) prepare(m *model.Model, memory *memoryPlan) error {
 		answers *= 2
 	}
 	p.solver.settings.Memory = memory.forSolver(n, answers)
-	return nil
+	return checkRoom(n, answers)
 }
 
 // sweep returns the path, with its errors if it is cross-validated.

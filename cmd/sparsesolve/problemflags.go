@@ -60,7 +60,7 @@ func addProblemFlags(cmd *cobra.Command) *problemFlags {
 		flags.StringVar(&s.Lower, "lower", "", "a lower `bound`: a number or a file")
 		flags.StringVar(&s.Upper, "upper", "", "an upper `bound`: a number or a file")
 		flags.StringVar(&s.IneqMatrix, "ineq-matrix", "", "`B` of Bx ≤ h: whatever -A takes")
-		flags.StringVar(&s.IneqRHS, "ineq-rhs", "", "a file with `h` of Bx ≤ h")
+		flags.StringVar(&s.IneqRHS, "ineq-rhs", "", "`h` of Bx ≤ h: a number or a file")
 	})
 	section(cmd, "Reading files", func() { f.files = addFileFlags(cmd) })
 	return f

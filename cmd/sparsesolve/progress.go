@@ -72,6 +72,13 @@ func (p *progress) remember(step continuation.Progress) {
 	}
 }
 
+// historyTo returns the history, ended by the answer, which need not be the last point tried.
+func (p *progress) historyTo(res *continuation.Result) []continuation.Progress {
+	return append(p.history, continuation.Progress{
+		Iterations: res.Iterations, Objective: res.Objective, ResidualNorm: res.ResidualNorm, Nonzeros: res.Nonzeros,
+	})
+}
+
 func (p *progress) show(step continuation.Progress, elapsed time.Duration) {
 	if elapsed < p.due {
 		return

@@ -108,7 +108,8 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 	if err := s.job.agree(memory.solverError(err)); err != nil {
 		return err
 	}
-	return s.finish(res, newEffort(s.model, start), watch.history)
+	res.Reason = memory.restate(res.Reason)
+	return s.finish(res, newEffort(s.model, start), watch.historyTo(res))
 }
 
 func (s *solveCommand) arrays() []output {
@@ -147,7 +148,7 @@ func (s *solveCommand) prepare(memory *memoryPlan) (err error) {
 	settings.Start, settings.Ranks = m.Start, s.job.ranks()
 	_, n := m.Problem.A.Dims()
 	settings.Memory = memory.forSolver(n, 0)
-	return nil
+	return checkRoom(n, 0)
 }
 
 func (s *solveCommand) solve(ctx context.Context, watch *progress) (*continuation.Result, error) {

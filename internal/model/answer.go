@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/sparsesolve/sparsesolve/internal/arena"
 	"github.com/sparsesolve/sparsesolve/internal/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
 	"github.com/sparsesolve/sparsesolve/operator/file"
@@ -13,11 +14,15 @@ import (
 func product(a operator.LinearOperator, x []float64, ranks parallel.Group) ([]float64, error) {
 	rows, _ := a.Dims()
 	y := make([]float64, rows)
-	a.Apply(y, x)
+	// A's file may be mapped, and may have shrunk since the solve.
+	err := new(arena.Arena).Guard(func() error {
+		a.Apply(y, x)
+		return fastpath.Err(a)
+	})
 	if ranks != nil {
 		ranks.Sum(y)
 	}
-	return y, fastpath.Err(a)
+	return y, err
 }
 
 // Intercepts returns the constant fitted to each right-hand side, or nil if none

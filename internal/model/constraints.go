@@ -129,8 +129,24 @@ func (m *Model) loadInequalities() (q inequalities, err error) {
 	if err != nil {
 		return q, fmt.Errorf("--ineq-matrix: %w", err)
 	}
-	rows, spec := b.Out.Size(), m.spec.IneqRHS
-	fits := func(s expr.Shape) bool { return s.Fits(b.Out) || m.Sides > 1 && s.Fits(expr.Shape{rows, m.Sides}) }
+	h, err := m.loadIneqRHS(b.Out)
+	if err != nil {
+		return q, fmt.Errorf("--ineq-rhs: %w", err)
+	}
+	lifted, err := m.lift(b)
+	return inequalities{[]operator.LinearOperator{lifted}, repeatEach(h, b.Out.Size()*m.Sides/len(h))}, err
+}
+
+// loadIneqRHS returns one value, one for each row of B, or one for each right-hand side in each row.
+func (m *Model) loadIneqRHS(shape expr.Shape) ([]float64, error) {
+	rows, spec := shape.Size(), m.spec.IneqRHS
+	if v, err := strconv.ParseFloat(spec, 64); err == nil {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return nil, fmt.Errorf("h is %s, but it must be finite", spec)
+		}
+		return []float64{v}, nil
+	}
+	fits := func(s expr.Shape) bool { return s.Fits(shape) || m.Sides > 1 && s.Fits(expr.Shape{rows, m.Sides}) }
 	h, err := m.files.array(spec, fits)
 	switch {
 	case err != nil:
@@ -141,11 +157,7 @@ func (m *Model) loadInequalities() (q inequalities, err error) {
 	default:
 		err = checkFinite(spec, h, nil)
 	}
-	if err != nil {
-		return q, fmt.Errorf("--ineq-rhs: %w", err)
-	}
-	lifted, err := m.lift(b)
-	return inequalities{[]operator.LinearOperator{lifted}, repeatEach(h.Re, rows*m.Sides/len(h.Re))}, err
+	return h.Re, err
 }
 
 // loadIneqMatrix returns the columns of B that go with this block of x.

@@ -120,9 +120,10 @@ func (r *reader) Array(spec string) (expr.Array, error) {
 	return a, err
 }
 
-// array reads all entries of a file, which may be NaN or infinite. The layout
-// that the user states for the matrix, such as a header, need not be this file's,
-// so it is used only if detection fails or finds a shape that does not fit.
+// array reads all entries of a file, which may be NaN or infinite; if its shape
+// does not fit, only that is returned. The layout that the user states for the
+// matrix, such as a header, need not be this file's, so it is used only if
+// detection fails or finds a shape that does not fit.
 func (r *reader) array(spec string, fits func(expr.Shape) bool) (a expr.Array, err error) {
 	if err := r.claim(spec); err != nil {
 		return a, err
@@ -131,21 +132,21 @@ func (r *reader) array(spec string, fits func(expr.Shape) bool) (a expr.Array, e
 	stated, detected := r.whole(), r.whole()
 	detected.Format, detected.Header, detected.Index = "", file.Detect, file.Detect
 	if stated.Format == "" && stated.Header == file.Detect && stated.Index == file.Detect {
-		return readArray(spec, stated)
+		return readArray(spec, stated, fits)
 	}
 	if stated.Stdin != nil {
 		var seen bytes.Buffer
 		detected.Stdin, stated.Stdin = io.TeeReader(stated.Stdin, &seen), io.MultiReader(&seen, stated.Stdin)
 	}
-	if a, err = readArray(spec, detected); err != nil || !fits(a.Shape()) {
-		if again, errAgain := readArray(spec, stated); errAgain == nil && fits(again.Shape()) {
+	if a, err = readArray(spec, detected, fits); err != nil || !fits(a.Shape()) {
+		if again, errAgain := readArray(spec, stated, fits); errAgain == nil && fits(again.Shape()) {
 			return again, nil
 		}
 	}
 	return a, err
 }
 
-func readArray(spec string, options file.Options) (a expr.Array, err error) {
+func readArray(spec string, options file.Options, fits func(expr.Shape) bool) (a expr.Array, err error) {
 	m, err := file.Open(spec, &options)
 	if err != nil {
 		return a, err
@@ -153,6 +154,9 @@ func readArray(spec string, options file.Options) (a expr.Array, err error) {
 	defer func() { err = errors.Join(err, m.Close()) }()
 	if a.Rows, a.Cols = m.Dims(); a.Rows == 0 || a.Cols == 0 {
 		return a, fmt.Errorf("%w: %s is empty", file.ErrInput, spec)
+	}
+	if !fits(a.Shape()) {
+		return a, nil // it may be a huge sparse matrix, named by mistake
 	}
 	if !m.IsComplex() {
 		a.Re, err = m.Values()

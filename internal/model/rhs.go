@@ -18,8 +18,8 @@ func (m *Model) loadRHS(a expr.Operator, labels []float64) (expr.Array, error) {
 		return expr.Array{Rows: len(labels), Cols: 1, Re: labels}, nil
 	}
 	fits := func(given, want expr.Shape) bool {
-		if m.spec.Joint && given.IsImage() {
-			return given[0] == want.Size()
+		if m.spec.Joint && (given.IsImage() || want.Size() == 1) {
+			return given[0] == want.Size() || !given.IsImage()
 		}
 		return given.Fits(want)
 	}
@@ -35,7 +35,7 @@ func (m *Model) loadRHS(a expr.Operator, labels []float64) (expr.Array, error) {
 	switch {
 	case full(shape):
 		return m.masked(b, a.Mask)
-	case len(b.Re) != m.Rows*m.Sides, m.Sides == 1 && !shape.Fits(a.Out):
+	case len(b.Re) != m.Rows*m.Sides:
 		return b, m.misfit(shape, a)
 	}
 	if m.Sides == 1 && a.Out.IsImage() && b.Im == nil {

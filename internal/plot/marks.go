@@ -93,12 +93,12 @@ func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 		if s.stems {
 			c.StrokeLine2(s.line(), path[i].X, y(0), path[i].X, path[i].Y)
 		}
-		if s.radius > 0 {
+		if s.radius > 0 && point.Y <= p.Y.Max {
 			c.DrawGlyphNoClip(s.dot(), path[i])
 		}
 		// The rasteriser takes quadratic time over one long zigzag.
 		if s.joined && i > 0 {
-			c.StrokeLines(s.line(), path[i-1:i+1])
+			c.StrokeLines(s.line(), c.ClipLinesY(path[i-1:i+1])...)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"image/color"
+	"math"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -68,6 +69,9 @@ func (f Path) layout() []row {
 		for _, p := range r.panels {
 			logarithmic(&p.X)
 		}
+	}
+	if lo, hi := entries.X.Min, entries.X.Max; lo > 0 && lo < hi {
+		entries.X.Max *= math.Pow(hi/lo, 0.25) // room for the legend
 	}
 	return rows
 }

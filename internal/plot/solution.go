@@ -90,6 +90,7 @@ func nonzero(points plotter.XYs) plotter.XYs {
 const crowd = 300
 
 // stemRows shows all of X and, if its stems are a crowd, a stretch of it in detail.
+// An image has its own picture.
 func (s Solution) stemRows() []row {
 	count, peak := 0, 0
 	for i, v := range s.X {
@@ -101,7 +102,7 @@ func (s Solution) stemRows() []row {
 		}
 	}
 	rows := []row{{1.1, []*plot.Plot{s.stems(fmt.Sprintf("%s: %d of %d entries are nonzero", s.Title, count, len(s.X)), 0, len(s.X))}}}
-	if count <= crowd {
+	if count <= crowd || s.After != nil {
 		return rows
 	}
 	lo, hi := peak, peak+1
@@ -223,5 +224,9 @@ func (s Solution) convergence() []*plot.Plot {
 	}
 	logarithmic(&residual.Y)
 	objective.Y.Min, nonzeros.Y.Min, nonzeros.Y.Tick.Marker = 0, 0, roundTicks{minStep: 1}
+	// A start that strays far would flatten all the rest.
+	if final := s.History[len(s.History)-1].Objective; final > 0 && objective.Y.Max > 4*final {
+		objective.Y.Max = 4 * final
+	}
 	return panels
 }

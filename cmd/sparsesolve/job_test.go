@@ -1,0 +1,160 @@
+package main
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// goroutineRank is a rank of a job whose members are goroutines.
+type goroutineRank struct {
+	rank  int
+	links [][]chan []float64 // from, to
+}
+
+func (g goroutineRank) Rank() int { return g.rank }
+func (g goroutineRank) Size() int { return len(g.links) }
+
+func (g goroutineRank) exchange(v []float64) (all [][]float64) {
+	for _, link := range g.links[g.rank] {
+		link <- slices.Clone(v)
+	}
+	for _, from := range g.links {
+		all = append(all, <-from[g.rank])
+	}
+	return all
+}
+
+func (g goroutineRank) Sum(v []float64) {
+	all := g.exchange(v)
+	clear(v)
+	for _, part := range all {
+		floats.Add(v, part)
+	}
+}
+
+func (g goroutineRank) Max(v []float64) {
+	for _, part := range g.exchange(v) {
+		for i := range v {
+			v[i] = max(v[i], part[i])
+		}
+	}
+}
+
+func (g goroutineRank) Gather(block []float64) []float64 {
+	if all := g.exchange(block); g.rank == 0 {
+		return slices.Concat(all...)
+	}
+	return nil
+}
+
+// across runs a command line on three ranks, which must all give the exit code,
+// and returns what they print together.
+func (s *sandbox) across(code int, line string) transcript {
+	s.Helper()
+	const size = 3
+	links := make([][]chan []float64, size)
+	for i := range size * size {
+		links[i/size] = append(links[i/size], make(chan []float64, 1))
+	}
+	var each [size]transcript
+	var ranks sync.WaitGroup
+	for rank := range size {
+		ranks.Go(func() {
+			var stdout, stderr strings.Builder
+			code := runAsRank(s.ctx, goroutineRank{rank, links}, words(line), strings.NewReader(""), &stdout, &stderr)
+			each[rank] = transcript{code, stdout.String(), stderr.String()}
+		})
+	}
+	done := make(chan struct{})
+	go func() { ranks.Wait(); close(done) }()
+	select {
+	case <-done:
+	case <-time.After(2 * time.Minute):
+		s.Fatalf("%s: the ranks hang", line)
+	}
+	all := transcript{code: code}
+	for rank, got := range each {
+		if all.stdout, all.stderr = all.stdout+got.stdout, all.stderr+got.stderr; got.code != code {
+			s.Fatalf("%s: rank %d exits with %d, want %d\n%s", line, rank, got.code, code, all.stderr)
+		}
+	}
+	return all
+}
+
+func TestRanksGiveTheAnswerOfOneProcess(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(1)
+	s.table(c)
+	weights, upper, labels := make([]float64, caseCols), make([]float64, caseCols), make([]float64, caseCols)
+	for i := range weights {
+		weights[i], upper[i], labels[i] = 1+float64(i)/caseCols, max(c.signal()[i]-0.001, 0), float64(i/4)
+	}
+	s.save("w.txt", weights...)
+	s.save("upper.txt", upper...)
+	s.save("groups.txt", labels...)
+	s.saveMatrix("B.mtx", mat.NewDense(1, caseCols, c.signal()))
+	s.save("h.txt", 16.2)
+	s.saveMatrix("start.npy", c.x)
+	s.saveMatrix("two.npy", s.gaussian(caseRows, 2, 0.1))
+	for _, flags := range []string{
+		caseFlags + " --weights w.txt --upper upper.txt --x0 start.npy --plot p.svg",
+		"-A A.npy -b b.npy --sigma 0.015 --ineq-matrix B.mtx --ineq-rhs h.txt",
+		caseFlags + " --groups groups.txt",
+		"-A t.csv --target y --intercept --sigma 0.01",
+		"-A A.npy -b two.npy --joint --penalty l1 --sigma-rel 0.8 --tol 1e-7",
+	} {
+		alone, x := s.solve(flags)
+		together := s.decode(s.across(exitOK, "solve --json -o ranks.npy "+flags).stdout)
+		s.recovers(s.load("ranks.npy"), x, 1e-3)
+		for _, field := range []string{"objective", "residual_norm", "nonzeros", "intercept", "cols"} {
+			s.near(flags+": "+field, together.number(field), alone.number(field), 1e-3)
+		}
+	}
+}
+
+func TestRanksEndTogetherWithOneMessage(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(1)
+	c.a.Set(0, caseCols-1, math.NaN())
+	s.saveMatrix("nan.npy", c.a)
+	s.save("one.txt", make([]float64, caseCols)...)
+	s.save("last.txt", append(make([]float64, caseCols-1), -1)...)
+	for _, c := range []struct {
+		code        int
+		flags, want string
+	}{
+		{exitUsage, "-A nan.npy -b b.npy --sigma 1", "NaN"},
+		{exitUsage, caseFlags + " --lower 0 --upper last.txt", "entry 96"},
+		{exitUsage, caseFlags + " -o no/x.txt", "no/x.txt"},
+		{exitUsage, caseFlags + " --sigam 1", "sigam"},
+		{exitUsage, caseFlags + " --basis dct", "cannot split --basis"},
+		{exitUsage, caseFlags + " --groups one.txt", "cannot split --groups"},
+		{exitUsage, caseFlags + " --ineq-matrix eye(96) --ineq-rhs one.txt", "cannot split eye(96)"},
+		{exitUsage, "-A dct(40) -b b.npy --sigma 1", "cannot split dct(40)"},
+		{exitUsage, "-A A.npy -b - --sigma 1", "standard input"},
+		{exitInfeasible, caseFlags + " --lower 0 --upper 0.001", "infeasible"},
+		{exitStopped, caseFlags + " --timeout 1ns", "time_limit"},
+	} {
+		got := s.across(c.code, "solve "+c.flags)
+		if s.mentions(got.stderr, c.want); strings.Count(got.stderr, "sparsesolve: ")-strings.Count(got.stderr, "warning") != 1 {
+			t.Errorf("%s: want one message, got\n%s", c.flags, got.stderr)
+		}
+	}
+}
+
+func TestMPIIsSeenBeforeTheFlagsAreParsed(t *testing.T) {
+	for line, want := range map[string]bool{
+		"solve --bad --mpi": true, "solve --mpi=1": true, "solve --mpi=false": false, "solve": false, "path --mpi": false,
+	} {
+		if wantsMPI(words(line)) != want {
+			t.Errorf("%s: want %v", line, want)
+		}
+	}
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"encoding/csv"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+func TestPathWritesAnXForEachRowOfItsTable(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(1)
+	got := s.expect(exitOK, "path -A A.npy -b b.npy --from 0.01 --to 1 --points 3 --csv -o xs.npy --plot p.svg")
+	rows, err := csv.NewReader(strings.NewReader(got.stdout)).ReadAll()
+	if s.must(err); len(rows) != 4 || strings.Join(rows[0], " ") != "sigma residual_norm objective nonzeros status" {
+		t.Fatalf("the table is %q", rows)
+	}
+	xs := mat.NewDense(caseCols, 3, s.load("xs.npy"))
+	for j, sigma := range []float64{1, 0.1, 0.01} {
+		x := mat.Col(nil, j, xs)
+		for k, want := range []float64{sigma, c.residual(x), rootSum(x)} {
+			v, err := strconv.ParseFloat(rows[j+1][k], 64)
+			s.must(err)
+			s.near(rows[0][k], v, want, 1e-9)
+		}
+		s.near("the residual", c.residual(x), sigma, 1e-3)
+	}
+	s.mentions(s.text("p.svg"), "x[90]", "Nonzeros")
+}
+
+func TestCrossValidationFindsTheNoiseLevel(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(1)
+	s.table(c)
+	const line = "path t.csv --target y --intercept --cv 8 --sigmas 3,1,0.3,0.012"
+	report := s.decode(s.expect(exitOK, line+" --json -o x.npy").stdout)
+	chosen, x := fields(report["points"].([]any)[int(report.number("chosen"))].(map[string]any)), s.load("x.npy")
+	s.near("the chosen sigma", chosen.number("sigma"), 0.012, 0)
+	s.near("its residual", c.residual(x, chosen.number("intercept")), 0.012, 1e-3)
+	s.recovers(x, c.signal(), 0.01)
+	s.mentions(s.expect(exitOK, line+" --plot p.svg").stdout, "cv_error", "chooses sigma = 0.012", "=A1")
+	s.mentions(s.text("p.svg"), "Cross-validated error", "=A1")
+}
+
+func TestPathExitCodes(t *testing.T) {
+	s := newSandbox(t)
+	s.write("A.txt", "1\n1\n")
+	s.save("b.txt", 1, 3)
+	for _, c := range []struct {
+		code        int
+		flags, want string
+	}{
+		{exitOK, "", "converged"},
+		{exitOK, "--sigmas 2,1", "the sweep ends here"},
+		{exitInfeasible, "--sigmas 1 -o x.txt --plot p.svg", "1.414"},
+		{exitStopped, "--timeout 1ns", "time_limit"},
+		{exitStopped, "--timeout 1ns --cv 2", "stopped early"},
+		{exitUsage, "--from 1", "--to"},
+		{exitUsage, "--from 1 --to 2 --points 1", "--points"},
+		{exitUsage, "--from 1 --sigmas 2", "in place of"},
+		{exitUsage, "--sigmas 2,-1", "--sigmas"},
+		{exitUsage, "--cv 1", "2 folds"},
+		{exitUsage, "--cv 3", "only 2 rows"},
+		{exitUsage, "--json --csv", "use one"},
+		{exitUsage, "-o x.png", "image"},
+	} {
+		got := s.expect(c.code, "path -A A.txt -b b.txt "+c.flags)
+		s.mentions(got.stdout+got.stderr, c.want)
+	}
+}
