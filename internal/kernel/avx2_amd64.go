@@ -26,6 +26,9 @@ func axpysSquares64(dst []float64, squares []float64, lines *[4][]float64, facto
 func pack64(dst [][]float64, at []int, src *float64, stride int, line int)
 
 //go:noescape
+func prefetchAt64(address uintptr, indices []int64)
+
+//go:noescape
 func gatherI32F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float64, entries int, x []float64) int
 
 //go:noescape
@@ -54,6 +57,9 @@ func axpysSquares32(dst []float64, squares []float64, lines *[4][]float32, facto
 
 //go:noescape
 func pack32(dst [][]float32, at []int, src *float32, stride int, line int)
+
+//go:noescape
+func prefetchAt32(address uintptr, indices []int32)
 
 //go:noescape
 func gatherI32F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float32, entries int, x []float64) int

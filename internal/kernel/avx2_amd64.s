@@ -650,6 +650,23 @@ next:
 	JLT        next
 	RET
 
+// func prefetchAt64(address uintptr, indices []int64)
+// Requires: MMX+
+TEXT ·prefetchAt64(SB), NOSPLIT, $0-32
+	MOVQ address+0(FP), AX
+	MOVQ indices_base+8(FP), CX
+	MOVQ indices_len+16(FP), DX
+	JMP  test
+
+next:
+	MOVQ       (CX)(DX*8), BX
+	PREFETCHT1 (AX)(BX*8)
+
+test:
+	DECQ DX
+	JGE  next
+	RET
+
 // func gatherI32F64(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float64, entries int, x []float64) int
 // Requires: AVX, FMA3, MMX+
 TEXT ·gatherI32F64(SB), NOSPLIT, $0-96
@@ -1792,6 +1809,23 @@ next:
 	INCQ       R9
 	CMPQ       R9, DX
 	JLT        next
+	RET
+
+// func prefetchAt32(address uintptr, indices []int32)
+// Requires: MMX+
+TEXT ·prefetchAt32(SB), NOSPLIT, $0-32
+	MOVQ address+0(FP), AX
+	MOVQ indices_base+8(FP), CX
+	MOVQ indices_len+16(FP), DX
+	JMP  test
+
+next:
+	MOVLQSX    (CX)(DX*4), BX
+	PREFETCHT1 (AX)(BX*8)
+
+test:
+	DECQ DX
+	JGE  next
 	RET
 
 // func gatherI32F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int32, values *float32, entries int, x []float64) int

@@ -107,10 +107,18 @@ func (m *Compressed[P, I, T]) Axpys(dst, c []float64, first, offset int, whole b
 				ready[i].lo, ready[i].hi = t.lo+countBelow(indices, offset), t.lo+countBelow(indices, offset+len(dst))
 			}
 		}
+		if len(dst) >= uncached && (whole || m.Sorted) {
+			for _, t := range ready {
+				prefetchAt(dst, offset, m.Indices[t.lo:min(t.hi, t.lo+enough)])
+			}
+		}
 		scatter(dst, ready, m.Indices, m.Values, offset)
 		ready = next
 	}
 }
+
+// uncached is the length from which random writes to a vector wait for memory.
+const uncached = 1 << 19
 
 // A term is a multiple of the entries from lo to hi.
 type term struct {

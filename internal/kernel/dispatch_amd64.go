@@ -112,3 +112,13 @@ func gather[P, I Index, T Float](dst, squares []float64, starts []P, indices []I
 		gatherPlain(dst, squares, starts, indices, values, x)
 	}
 }
+
+// prefetchAt asks for v[i-offset] at each of the indices.
+func prefetchAt[I Index](v []float64, offset int, indices []I) {
+	address := uintptr(unsafe.Pointer(unsafe.SliceData(v))) - uintptr(8*offset)
+	if unsafe.Sizeof(I(0)) == 4 {
+		prefetchAt32(address, *as[[]int32](&indices))
+	} else {
+		prefetchAt64(address, *as[[]int64](&indices))
+	}
+}

@@ -27,3 +27,5 @@ func prefetch(uintptr, int) {}
 func gather[P, I Index, T Float](dst, squares []float64, starts []P, indices []I, values []T, x []float64) {
 	gatherPlain(dst, squares, starts, indices, values, x)
 }
+
+func prefetchAt[I Index]([]float64, int, []I) {}

@@ -208,3 +208,19 @@ func testGather[P, I Index, T Float](t *testing.T) {
 	}
 	wantPanic(t, "a line past the end", func() { gather(got, nil, starts, indices[:9:9], values[:9:9], x) })
 }
+
+// A result this long is prefetched, which must change nothing.
+func TestAxpysToLongVector(t *testing.T) {
+	t.Run("int32", testLongAxpys[int32])
+	t.Run("int64", testLongAxpys[int64])
+}
+
+func testLongAxpys[I Index](t *testing.T) {
+	const offset = 2
+	m := Compressed[I, I, float64]{Starts: []I{0, 3, 3, 5}, Indices: []I{0, 2, uncached + 1, 2, uncached + 2}, Values: []float64{1, 2, 3, 4, 5}, Sorted: true}
+	got, want := make([]float64, uncached), make([]float64, uncached)
+	want[0], want[uncached-1] = 10*2+100*4, 10*3
+	if m.Axpys(got, []float64{10, 1, 100}, 0, offset, false); !slices.Equal(got, want) {
+		t.Errorf("the ends are %v and %v, want %v and %v and zeros between", got[0], got[uncached-1], want[0], want[uncached-1])
+	}
+}

@@ -27,6 +27,7 @@ func main() {
 			axpys(bits, squares)
 		}
 		pack(bits)
+		prefetchAt(bits)
 		for _, squares := range []bool{false, true} {
 			gather(32, bits, squares)
 			gather(64, bits, squares)

@@ -71,3 +71,17 @@ func pack(bits int) {
 	JLT(LabelRef("next"))
 	RET()
 }
+
+// prefetchAt asks for the float64 at each of some indices from an address.
+func prefetchAt(indexBits int) {
+	declare(fmt.Sprint("prefetchAt", indexBits), "func(address uintptr, indices []int%d)", indexBits)
+	base, indices, n, i := Load(Param("address"), GP64()), slice("indices", indexBits), Load(Param("indices").Len(), GP64()), GP64()
+	JMP(LabelRef("test"))
+	Label("next")
+	loadIndex(step{index: n}.at(indices), indexBits, i)
+	PREFETCHT1(Mem{Base: base, Index: i, Scale: 8})
+	Label("test")
+	DECQ(n)
+	JGE(LabelRef("next"))
+	RET()
+}

@@ -50,11 +50,7 @@ func gather(indexBits, bits int, squares bool) {
 	}
 	term := func(offset int) {
 		s, v := step{index: e, offset: offset}, XMM()
-		if indexBits == 32 {
-			MOVLQSX(s.at(indices), i)
-		} else {
-			MOVQ(s.at(indices), i)
-		}
+		loadIndex(s.at(indices), indexBits, i)
 		CMPQ(i, length)
 		JCC(LabelRef("stop"))
 		if bits == 32 {
@@ -109,4 +105,12 @@ func gather(indexBits, bits int, squares bool) {
 	Label("stop")
 	Store(k, ReturnIndex(0))
 	RET()
+}
+
+func loadIndex(from Mem, bits int, to reg.Register) {
+	if bits == 32 {
+		MOVLQSX(from, to)
+	} else {
+		MOVQ(from, to)
+	}
 }
