@@ -2,10 +2,11 @@ package continuation
 
 import (
 	"context"
-	"math"
 	"runtime/debug"
+	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/newton"
+	"github.com/sparsesolve/sparsesolve/internal/system"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
@@ -42,30 +43,46 @@ func Check(ctx context.Context, p Problem, x []float64) (*Evidence, error) {
 
 // examine judges x at the best multipliers that it can find.
 func (s *run) examine(x []float64) *candidate {
-	const good = 1e-10
+	const good, probes = 1e-10, 8
 	best := s.judge(x, nil, good)
 	if best.Stationarity <= good || !s.exact() && s.k.Height == s.k.Rows {
 		return best
 	}
-	// The multipliers of a short proximal step from x, with Φ replaced by its tangent.
+	// A very short proximal step from x, with Φ replaced by its tangent, finds the
+	// multipliers of least squares. Constraints near x are first moved to touch it.
 	n := s.newton()
 	for atom := range n.Cost {
 		n.Cost[atom] = s.terms.Slope(atom, s.terms.Magnitude(x, atom))
 	}
-	radius := s.radius()
+	k, length := s.k, s.terms.Size(x).Norm
+	radius, step := s.radius(), 1e-4*s.firstStep(n, x)
 	if radius > 0 {
-		radius = math.Max(radius, best.ResidualNorm)
+		if step *= min(1, radius/length); best.ResidualNorm > (1-1e-3)*radius {
+			radius = best.ResidualNorm
+		}
 	}
-	step := s.firstStep(n, x)
-	for _, shortening := range []float64{1e-2, 1e-5} {
-		n.Start(newton.Fit{Radius: radius}, x, nil, shortening*step)
-		for i := 0; i < 14 && best.Stationarity > good && !s.spent(); i++ {
-			n.Probe()
-			y := s.k.NewVector()
-			n.Multipliers(y)
-			if c := s.judge(x, y, good); c.Stationarity < best.Stationarity {
-				best = c
+	r, rhs := k.NewVector(), k.RHS
+	k.Residual(system.All, r, x)
+	for _, near := range []float64{1e-9, 1e-6, 1e-4} {
+		moved := slices.Clone(rhs)
+		for i, v := range r {
+			if i >= k.Rows && v > -near*length || i < k.Rows && radius == 0 {
+				moved[i] += v
 			}
+		}
+		k.RHS = moved
+		n.Start(newton.Fit{Radius: radius}, x, nil, step)
+		for i := 0; i < probes && !s.spent(); i++ {
+			n.Probe()
+		}
+		k.RHS = rhs
+		y := k.NewVector()
+		n.Multipliers(y)
+		if c := s.judge(x, y, good); c.Stationarity < best.Stationarity {
+			best = c
+		}
+		if k.Height == k.Rows || best.Stationarity <= good {
+			break
 		}
 	}
 	return best

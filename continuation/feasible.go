@@ -32,7 +32,7 @@ func (s *run) leastResidual(x []float64) *candidate {
 	y := s.k.NewVector()
 	var refutation *Result
 	for step := 0; step < maxSteps && refutation == nil && !s.spent(); step++ {
-		move := n.Step()
+		move := n.Step(newton.Errors{})
 		r := n.Residual()
 		excess := s.excess(r, s.terms.Size(n.X))
 		trace("  least", "r", norm(r[:s.k.Rows]), "excess", excess, "drift", move.Drift, move.Solved, "its", s.iterations)
@@ -132,7 +132,7 @@ func (s *run) onSupport(x []float64, fit newton.Fit, step float64) *newton.Solve
 func (s *run) project(x []float64) []float64 {
 	n := s.onSupport(x, newton.Fit{Radius: s.radius()}, 1)
 	for step := 0; n != nil && step < maxSteps/3 && !s.spent(); step++ {
-		n.Step()
+		n.Step(newton.Errors{})
 		if s.excess(n.Residual(), s.terms.Size(n.X)) <= 0.5 {
 			return slices.Clone(n.X)
 		}
@@ -146,7 +146,7 @@ func (s *run) debias() {
 	s.allowance = math.Inf(1)
 	n := s.onSupport(best.x, newton.Fit{Mu: 1}, 100)
 	for step := 0; n != nil && step < maxSteps && !s.spent(); step++ {
-		move, r, size := n.Step(), n.Residual(), s.terms.Size(n.X)
+		move, r, size := n.Step(newton.Errors{}), n.Residual(), s.terms.Size(n.X)
 		residual := norm(r[:s.k.Rows])
 		if move.Solved && move.Drift <= 1e-9*residual+1e-14*size.Norm && s.inequalityExcess(r, size) <= 1 {
 			copy(best.x, n.X)

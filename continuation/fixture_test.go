@@ -214,7 +214,7 @@ func (in *instance) audit(res *continuation.Result, tol float64) error {
 		}
 	}
 	magnitude, scale, _ := in.magnitudes(x)
-	unit, worst := 0.0, slackness
+	unit, worst, rounding := 0.0, slackness, 1e-15*size*res.Multiplier // of μ(Ax − b)
 	for j, v := range x {
 		w := entry(in.Weights, j, 1)
 		lower, upper := entry(in.Lower, j, math.Inf(-1)), entry(in.Upper, j, math.Inf(1))
@@ -230,6 +230,7 @@ func (in *instance) audit(res *continuation.Result, tol float64) error {
 		if e > 0 && v == lower || e < 0 && v == upper {
 			continue
 		}
+		e = max(math.Abs(e)-rounding*mat.Norm(in.a.ColView(j), 2), 0)
 		if magnitude[j] == 0 && w > 0 && math.Abs(e) > slope*(1+2*tol) {
 			return fmt.Errorf("entry %d is zero, though its gradient %g outweighs the slope %g", j, e, slope)
 		}

@@ -30,7 +30,6 @@ var margin = tune("MARGIN", 0.6)
 type growth struct {
 	*run
 	pace
-	whole *separable.Terms
 	x     []float64 // all columns; brought up to date after each round
 	theta float64
 
@@ -57,10 +56,9 @@ type outcome struct {
 
 const maxRounds = 300
 
-// grow runs from a position, whose x it takes over, with the given terms in the
-// place of the model's until the end.
-func (s *run) grow(from position, p pace, terms *separable.Terms) (*candidate, outcome) {
-	g := &growth{run: s, pace: p, whole: terms, x: from.x, theta: from.weight, fit: newFit(s.k)}
+// grow runs from a position, whose x it takes over.
+func (s *run) grow(from position, p pace) (*candidate, outcome) {
+	g := &growth{run: s, pace: p, x: from.x, theta: from.weight, fit: newFit(s.k)}
 	g.npg = nlp.NPG{F: g.fit, P: &g.set, Ranks: s.ranks.Group}
 	copy(g.fit.z, from.z)
 	s.current = func() position {
@@ -74,12 +72,19 @@ func (s *run) grow(from position, p pace, terms *separable.Terms) (*candidate, o
 		if g.landed {
 			landings++
 		}
-		last := g.landed && (newcomers <= g.survey.Free/g.tolerated() || landings > 4)
-		alive := g.descend(lowest)
-		if alive && last && g.landed || g.flat() {
-			settled := g.land()
-			if c := g.conclude(); c.converged || !settled || landings > 12 || g.spent() {
-				return c, g.outcome
+		last := g.landed && newcomers <= g.survey.Free/g.tolerated() || landings > 3
+		alive := last && newcomers == 0 && g.height() <= touching || g.descend(lowest)
+		if alive && last && g.height() <= touching || g.flat() {
+			switch theta := g.theta; g.land() {
+			case outOfReach:
+				g.theta, g.landed = theta/g.stride, false
+				g.crawls++
+			case gaveUp:
+				return g.conclude(), g.outcome
+			case settled:
+				if c := g.conclude(); c.converged || landings > 12 {
+					return c, g.outcome
+				}
 			}
 		}
 		if g.landed || g.fit.squared < 0.98*stagnation.squared || round == 0 {
@@ -98,7 +103,7 @@ func (s *run) grow(from position, p pace, terms *separable.Terms) (*candidate, o
 // tolerated is the part of the support that may yet want to enter when the last
 // round begins. A convex solve checks again at its end, so it can be bolder.
 func (g *growth) tolerated() int {
-	if g.whole.Convex() {
+	if g.terms.Convex() {
 		return 5
 	}
 	return int(tune("TOLERATED", 50))
@@ -121,7 +126,7 @@ func (g *growth) begin() {
 	}
 	g.gradAtZero = false
 	if !atZero && g.theta == 0 { // the θ that a warm start suggests
-		g.survey = g.whole.Survey(g.x, g.grad, nil, 0)
+		g.survey = g.terms.Survey(g.x, g.grad, nil, 0)
 		if want := max(-g.survey.GS/g.survey.SS, g.wanted(g.floor)); finite(want) {
 			g.theta = want
 		}
@@ -131,12 +136,12 @@ func (g *growth) begin() {
 // choose selects the working set. It returns the lowest θ that the set is good
 // for, and how many atoms would enter at the present θ.
 func (g *growth) choose() (lowest float64, newcomers int) {
-	top := g.screen.Price(g.whole, g.x, g.grad, g.floor)
+	top := g.screen.Price(g.terms, g.x, g.grad, g.floor)
 	if g.theta == 0 {
 		g.theta = top
 	}
 	if g.theta == 0 { // nothing pulls but the atoms that are kept anyway
-		g.theta = 1e-6 * g.fit.squared / max(g.whole.Value(g.x), 1e-100)
+		g.theta = 1e-6 * g.fit.squared / max(g.terms.Value(g.x), 1e-100)
 	}
 	lowest = max(min(g.theta, top), g.theta/1e3) / g.ratio
 	if g.landed {
@@ -144,12 +149,12 @@ func (g *growth) choose() (lowest float64, newcomers int) {
 	} else if g.mu > 0 {
 		lowest = max(lowest, 1/g.mu)
 	}
-	_, atoms := g.ranks.Offset(g.whole.Atoms)
+	_, atoms := g.ranks.Offset(g.terms.Atoms)
 	limit := max(float64(g.survey.Free)*tune("CAPK", 1), float64(g.k.Rows)*tune("CAPM", 0.1), 16) * float64(atoms) / float64(g.k.Width)
 	var cut float64
-	g.atoms, cut, newcomers = g.screen.Choose(g.whole, g.atoms, margin*lowest, g.theta, int(limit)+1)
+	g.atoms, cut, newcomers = g.screen.Choose(g.terms, g.atoms, margin*lowest, g.theta, int(limit)+1)
 	lowest = max(lowest, min(cut, g.theta/g.stride))
-	g.cols = g.set.Restrict(g.whole, g.atoms, g.cols)
+	g.cols = g.set.Restrict(g.terms, g.atoms, g.cols)
 	g.k.Select(g.cols)
 	g.compact = separable.Gather(g.compact, g.x, g.cols)
 	g.gathered = separable.Gather(g.gathered, g.grad, g.cols)
@@ -170,27 +175,51 @@ func (g *growth) choose() (lowest float64, newcomers int) {
 func (g *growth) descend(lowest float64) bool {
 	g.set.Linearised, g.npg.LMin = false, g.floor
 	g.inspect()
-	for i := 0; !g.flat() && !g.spent(); i++ {
+	// Entries that jump in or out upset the aim, so each reversal of θ halves its swing.
+	swing, rising := g.stride, false
+	if g.landed {
+		swing = math.Sqrt(swing)
+	}
+	for i, near := 0, 0; !g.flat() && !g.spent(); i++ {
 		if i == g.limit {
 			g.crawls++
 			break
 		}
-		want := g.wanted(g.npg.Curvature())
-		move, ok := g.step(min(max(want, lowest, g.theta/g.stride), 2*g.theta))
+		want := max(g.wanted(g.npg.Curvature()), lowest)
+		if up := want > g.theta; up != rising && i > 0 {
+			swing, rising = math.Sqrt(swing), up
+		} else if rising = up; up || !g.landed {
+			swing = min(math.Pow(swing, 1.5), g.stride)
+		}
+		free := g.survey.Free
+		move, ok := g.step(min(max(want, g.theta/swing), g.theta*swing))
 		if !ok {
 			return false
 		}
 		g.peak = max(g.peak, move.Curvature)
-		g.landed = g.theta == want
-		if g.mu == 0 {
-			g.landed = math.Sqrt(g.fit.squared) <= 1.03*g.aim()
+		height := g.height()
+		if g.landed = height <= nearing; g.landed {
+			near++
 		}
 		small := move.Curvature*math.Sqrt(move.SquaredDistance) <= g.slack*math.Sqrt(g.survey.GG)
-		if small && (g.theta == lowest || g.theta == want && g.landed) || g.landed && i >= g.limit/2 {
+		steady := math.Abs(float64(g.survey.Free-free)) <= float64(free)/500
+		if small && (g.theta == lowest || math.Abs(height) <= touching && steady) || near >= g.limit/5 && height <= touching {
 			break
 		}
 	}
 	return true
+}
+
+// The heights at which the boundary is near, and at which the support can be frozen.
+const nearing, touching = 0.03, 0.005
+
+// height returns how far the residual is above its aim, as a share of that. In the
+// penalised form, it is how far θ is above its own.
+func (g *growth) height() float64 {
+	if g.mu > 0 {
+		return g.theta*g.mu - 1
+	}
+	return math.Sqrt(g.fit.squared)/g.aim() - 1
 }
 
 // step takes one iteration at the given θ.

@@ -7,11 +7,19 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/system"
 )
 
-// land brings a settled support to a KKT point on ‖Ax − b‖ = σ, and reports
-// whether it got there. No fixed θ need do that (Example 3.1), so each step takes
+// A landing is how an attempt to land ended.
+type landing int
+
+const (
+	settled    landing = iota
+	outOfReach         // the support cannot bring the residual down to σ
+	gaveUp
+)
+
+// land brings a frozen support to a KKT point on ‖Ax − b‖ = σ. No fixed θ need do that (Example 3.1), so each step takes
 // the θ that ends on the boundary. With Φ replaced by its tangent no entry jumps,
 // and the BB steps may be as long as they like.
-func (g *growth) land() bool {
+func (g *growth) land() landing {
 	g.set.Linearised, g.npg.LMin = true, 1e-10
 	tol := g.settings.Tol / 2
 	if len(g.fit.z) == 0 {
@@ -19,13 +27,13 @@ func (g *growth) land() bool {
 	}
 	previous := math.Inf(1)
 	for loose, updates := 0.1, 0; updates < 200; loose, updates = loose/2, updates+1 {
-		if !g.settle(max(loose, tol)) {
-			return false
+		if end := g.settle(max(loose, tol)); end != settled {
+			return end
 		}
 		x, _ := g.npg.Point()
 		excess := g.excess(g.fit.r, g.set.Size(x))
 		if loose <= tol && excess <= 0.5 && g.slackness(g.fit.pull(), g.fit.r) <= tol*g.theta*g.survey.Unit {
-			return true
+			return settled
 		}
 		change := g.fit.shift()
 		if change > previous/2 {
@@ -38,20 +46,20 @@ func (g *growth) land() bool {
 		}
 		g.npg.Reset(x, g.npg.Curvature())
 	}
-	return false
+	return gaveUp
 }
 
 const maxKappa = 1e4
 
 // settle iterates until the stationarity is within tol. It gives up when that has
 // not halved for a while: soon, if Newton's method could take over cheaply.
-func (g *growth) settle(tol float64) bool {
+func (g *growth) settle(tol float64) landing {
 	patience := 60
 	if free := float64(g.survey.Free); free*free*float64(g.k.Height) > 3e3*g.k.Cost(system.Selected) || g.room.lacking > 0 {
 		patience = 400
 	}
 	g.inspect()
-	lowest, since := math.Inf(1), 0
+	lowest, since, first := math.Inf(1), 0, g.theta
 	for moved := false; !g.flat(); moved = true {
 		off := 0.0
 		if g.mu == 0 {
@@ -64,19 +72,22 @@ func (g *growth) settle(tol float64) bool {
 		}
 		distance := max(g.survey.Stationarity, off)
 		if distance <= tol && (moved || len(g.fit.z) == 0) {
-			return true
+			return settled
 		}
 		if since++; distance < lowest/2 {
 			lowest, since = distance, 0
 		}
+		if g.theta < first/100 && g.height() > 0 {
+			return outOfReach
+		}
 		if since > patience || g.spent() {
-			return false
+			return gaveUp
 		}
 		if _, ok := g.step(min(max(g.wanted(g.npg.Curvature()), g.theta/2), 2*g.theta)); !ok {
-			return false
+			return gaveUp
 		}
 	}
-	return true
+	return settled
 }
 
 // conclude judges the iterate, with what is already known of it.

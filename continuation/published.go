@@ -59,9 +59,15 @@ func (s *run) published(from position) {
 	s.best = c
 }
 
+// Section 5 has no inequalities. Their hinges make the late stages so stiff that
+// its rule is out of reach, so with them a stage also ends when crawlWindow
+// iterations lower F by less than the share crawlGain.
+const crawlWindow, crawlGain = 500, 1e-5
+
 // stage runs NPG until x is stationary to √ε and F has all but stopped changing.
 func (s *run) stage(npg *nlp.NPG, f *exactPenalty, terms *separable.Terms, epsilon float64) {
-	for !s.halted() {
+	mark := math.Inf(1)
+	for i := 0; !s.halted(); i++ {
 		smooth, penalty := npg.Values()
 		before := smooth + penalty
 		move, ok := npg.Step()
@@ -70,6 +76,12 @@ func (s *run) stage(npg *nlp.NPG, f *exactPenalty, terms *separable.Terms, epsil
 		smooth, penalty = npg.Values()
 		s.tick(penalty, math.Sqrt(f.squared), survey.Free)
 		change := math.Abs(smooth+penalty-before) / max(1, math.Abs(smooth+penalty))
+		if s.k.Height > s.k.Rows && i%crawlWindow == 0 {
+			if !(smooth+penalty < mark*(1-crawlGain)) {
+				return
+			}
+			mark = smooth + penalty
+		}
 		if !ok || move.SquaredDistance == 0 ||
 			survey.Scaled <= math.Sqrt(epsilon) && change <= min(epsilon*epsilon, s.settings.Schedule.ChangeTol) {
 			return

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/newton"
+	"github.com/sparsesolve/sparsesolve/internal/separable"
 )
 
 // An annealing is a start that smooths Φ. It solves weighted ℓ1 problems with the
@@ -29,6 +30,7 @@ const (
 	finalLevel = 1e-14
 	// A level gets stepsPerLevel proximal steps at most, and the end finalSteps.
 	stepsPerLevel = 3
+	stubbornSteps = 40
 	finalSteps    = 400
 	shakenLevels  = 2
 )
@@ -43,15 +45,19 @@ func (s *run) reweight(x, y []float64, a annealing) *candidate {
 	if s.terms.Convex() {
 		a = annealing{level: finalLevel}
 	}
-	largest := s.weigh(n, x, a)
+	s.weigh(n, x, a)
 	n.Start(newton.Fit{Radius: s.radius(), Mu: s.mu}, x, y, s.firstStep(n, x))
+	goal := newton.Errors{}
 	for levels, steps, still, nonzeros := 0, 0, 0, -1; a.level > finalLevel && !s.spent(); {
-		move := n.Step()
+		move := n.Step(goal)
+		if steps++; !move.Solved && steps < stubbornSteps {
+			continue
+		}
 		size := s.terms.Size(n.X)
-		settled := move.Solved && move.Violation <= max(0.03*s.sigma, 1e-3*min(a.level, 1)*size.Norm) &&
-			move.Drift*size.Norm <= 0.03*s.weighted(n)
-		trace("  anneal", "level", a.level, "eps", largest*a.level, "nnz", size.Nonzeros, "obj", s.terms.Value(n.X), "viol", move.Violation, "drift", move.Drift*size.Norm/s.weighted(n), "solved", move.Solved, "its", s.iterations, "work", s.k.Work)
-		if steps++; settled || steps >= stepsPerLevel && levels > 0 || steps >= 10*stepsPerLevel {
+		goal = s.goal(n, size, a.level)
+		feasible := move.Violation <= goal.Violation || s.excess(n.Residual(), size) <= 1
+		trace("  anneal", "level", a.level, "nnz", size.Nonzeros, "obj", s.terms.Value(n.X), "viol", move.Violation/goal.Violation, "drift", move.Drift/goal.Drift, "its", s.iterations, "work", s.k.Work)
+		if feasible && (move.Drift <= goal.Drift || steps >= stepsPerLevel && levels > 0) || steps >= stubbornSteps {
 			if still++; size.Nonzeros != nonzeros {
 				still, nonzeros = 0, size.Nonzeros
 			}
@@ -63,19 +69,37 @@ func (s *run) reweight(x, y []float64, a annealing) *candidate {
 				a.shake = nil
 			}
 		}
-		largest = s.weigh(n, n.X, a)
+		goal.Violation /= 10 // the next level will ask for more
+		s.weigh(n, n.X, a)
 	}
 	return s.finish(n)
+}
+
+// goal returns the errors at which a level is over. The entries that would close
+// the violation must be small beside ε, or the next weights would shut them out.
+func (s *run) goal(n *newton.Solver, size separable.Size, level float64) newton.Errors {
+	if size.Nonzeros == 0 {
+		return newton.Errors{}
+	}
+	small := 0.3 * min(level, 0.3) * size.Norm / math.Sqrt(float64(size.Nonzeros))
+	return newton.Errors{
+		Violation: small * small / (small + 2*s.sigma),
+		Drift:     0.03 * s.weighted(n) / n.Length(),
+	}
 }
 
 // finish takes steps with the weights of Φ itself until the evidence holds.
 func (s *run) finish(n *newton.Solver) (best *candidate) {
 	lowest, since := math.Inf(1), 0
+	move, goal := newton.Move{Solved: true}, newton.Errors{}
 	for step := 0; step < finalSteps && since < finalSteps/8; step++ {
-		s.weigh(n, n.X, annealing{level: finalLevel})
-		var move newton.Move
+		if move.Solved {
+			s.weigh(n, n.X, annealing{level: finalLevel})
+		}
 		if !s.spent() {
-			move = n.Step()
+			move = n.Step(goal)
+		}
+		if !s.spent() {
 			s.tickNewton()
 		}
 		y := s.k.NewVector()
@@ -93,6 +117,9 @@ func (s *run) finish(n *newton.Solver) (best *candidate) {
 		if c.converged || s.spent() {
 			break
 		}
+		if goal.Drift = 0; !c.Feasible && move.Solved { // feasibility comes first
+			goal.Drift = 0.003 * s.weighted(n) / n.Length()
+		}
 		if since++; max(c.Stationarity/s.settings.Tol, c.excess) < lowest/1.5 {
 			lowest, since = max(c.Stationarity/s.settings.Tol, c.excess), 0
 		}
@@ -108,8 +135,8 @@ func (s *run) radius() float64 {
 	return s.sigma
 }
 
-// weigh sets the ℓ1 weights for x, and returns the size by which it scaled ε.
-func (s *run) weigh(n *newton.Solver, x []float64, a annealing) float64 {
+// weigh sets the ℓ1 weights for x.
+func (s *run) weigh(n *newton.Solver, x []float64, a annealing) {
 	t := s.terms
 	unit := t.Scale.At
 	if a.byColumn {
@@ -135,7 +162,6 @@ func (s *run) weigh(n *newton.Solver, x []float64, a annealing) float64 {
 		}
 	}
 	s.k.Work += 30 * float64(s.k.Width)
-	return largest
 }
 
 // reach is about how large Kx has to be.

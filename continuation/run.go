@@ -18,6 +18,8 @@ type run struct {
 
 	// allowance is the Work at which the present start is abandoned.
 	allowance float64
+	// growthWork is what the first start took, by which the others are priced.
+	growthWork float64
 	// cut says that a limit ended something that would have gone on.
 	cut  bool
 	done float64

@@ -7,11 +7,8 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/system"
 )
 
-// The paces of the first start and of the later ones.
-var (
-	brisk   = pace{stride: tune("STRIDE", 1.4), ratio: tune("RATIO", 4), floor: tune("FLOOR", 1.5), slack: tune("SLACK", 0.3), limit: 40}
-	patient = pace{stride: 1.1, ratio: 1.5, floor: 1.2, slack: 0.05, limit: 200}
-)
+// brisk is the pace of the first start.
+var brisk = pace{stride: tune("STRIDE", 1.4), ratio: tune("RATIO", 4), floor: tune("FLOOR", 1.5), slack: tune("SLACK", 0.3), limit: 40}
 
 // search is the adaptive method: one start, and others if that fails, looks
 // doubtful, or the effort is Thorough.
@@ -26,15 +23,18 @@ func (s *run) search(from position) {
 	} else if from.weight == 0 {
 		s.offer(s.judge(slices.Clone(from.x), nil, s.settings.Tol))
 	}
-	doubtful := false
-	if s.best == nil || !s.best.converged {
-		doubtful = s.firstStart(from)
+	warm, doubtful := s.best, from.phase > 0
+	if warm == nil || !warm.converged {
+		doubtful = s.firstStart(from) || doubtful
+	}
+	if warm != nil && warm.Feasible && s.best.merit > warm.merit { // it went uphill
+		s.offer(s.reweight(warm.x, nil, descent))
 	}
 	if s.refutation != nil || s.best.converged && (s.terms.Convex() || s.best.merit == 0) {
 		return
 	}
-	if doubtful || !s.best.converged || s.settings.Effort == Thorough {
-		s.laterStarts(from.phase)
+	if doubtful = doubtful || !s.best.converged; doubtful || s.settings.Effort == Thorough {
+		s.laterStarts(from.phase, doubtful)
 	}
 }
 
@@ -53,7 +53,8 @@ func (s *run) feasibleOrigin(origin []float64) bool {
 // firstStart grows a support, and has Newton's method finish if NPG cannot. It
 // reports whether a much lower minimum seems likely.
 func (s *run) firstStart(from position) (doubtful bool) {
-	c, how := s.grow(from, brisk, s.terms)
+	c, how := s.grow(from, brisk)
+	s.growthWork = s.k.Work
 	s.offer(c)
 	if c.converged {
 		return how.crawls > 0 || how.peak > coherent || float64(c.Nonzeros) > crowded*float64(s.k.Rows)
@@ -78,32 +79,3 @@ func (s *run) firstStart(from position) (doubtful bool) {
 // A first start is doubtful if the curvature passed coherent, in units of one
 // column's, or the support passed crowded, as a share of the rows.
 const coherent, crowded = 10, 0.4
-
-// laterStarts tries the other starts, from number first on.
-func (s *run) laterStarts(first int) {
-	smooth := func(a annealing) func() *candidate {
-		return func() *candidate { return s.reweight(s.inBox(nil), nil, a) }
-	}
-	starts := []func() *candidate{
-		smooth(annealing{level: 1, shrink: 0.5}),
-		func() *candidate { return s.regrow(position{x: s.inBox(nil)}, patient) },
-		smooth(annealing{level: 1, shrink: 0.5, byColumn: true}),
-	}
-	budget := s.k.Work + max(s.k.Work, 2e10)
-	for s.phase = max(first, 1); s.phase <= len(starts) && !s.halted(); s.phase++ {
-		if s.allowance = math.Inf(1); s.best.converged {
-			s.allowance = budget
-		}
-		s.offer(starts[s.phase-1]())
-		trace("start", s.phase, "best", s.best.merit, s.best.converged, "work", s.k.Work)
-	}
-}
-
-// regrow is grow, finished by Newton's method if it comes near.
-func (s *run) regrow(from position, p pace) *candidate {
-	c, how := s.grow(from, p, s.terms)
-	if !c.converged && how.landed && (!s.best.converged || c.merit < 1.1*s.best.merit) {
-		return s.reweight(c.x, nil, descent)
-	}
-	return c
-}

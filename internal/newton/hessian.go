@@ -3,6 +3,8 @@ package newton
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sparsesolve/sparsesolve/internal/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/mem"
 	"github.com/sparsesolve/sparsesolve/internal/system"
@@ -28,7 +30,11 @@ type hessian struct {
 	struggled bool
 }
 
-const maxConjugate = 600
+const (
+	maxConjugate = 600
+	// vectorWork is the Work of an iteration for each row, apart from its products.
+	vectorWork = 8
+)
 
 func (h *hessian) init(s *Solver, factorBytes int64) {
 	h.Solver, h.factor.room = s, float64(factorBytes)/8
@@ -47,7 +53,7 @@ func (h *hessian) solve(dst, ascent []float64, tolerance float64) {
 	price, possible := h.factor.price(h)
 	limit := maxConjugate
 	if possible {
-		limit = int(min(price/(2*h.k.Cost(system.Selected)), 20*maxConjugate))
+		limit = int(min(price/(2*h.k.Cost(system.Selected)+vectorWork*float64(h.k.Height)), 20*maxConjugate))
 	}
 	if possible && h.expectDirect > 0 && limit < maxConjugate {
 		h.expectDirect--
@@ -86,12 +92,9 @@ func (h *hessian) prepare() {
 // whiten sets dst to E^-½ v.
 func (h *hessian) whiten(dst, v []float64) {
 	m := h.k.Rows
-	along := 0.0
+	floats.ScaleTo(dst[:m], h.flat, v[:m])
 	if h.radial != 0 {
-		along = h.radial * kernel.Dot(h.s[:m], v)
-	}
-	for i, s := range h.s[:m] {
-		dst[i] = h.flat*v[i] + along*s
+		kernel.Axpy(h.radial/h.flat*kernel.Dot(h.s[:m], dst), h.s[:m], dst)
 	}
 	binding, slack := 1/math.Sqrt(h.a), 1/math.Sqrt(h.a+h.t)
 	for i := m; i < len(dst); i++ {
@@ -107,7 +110,7 @@ func (h *hessian) whiten(dst, v []float64) {
 // threshold leaves the direction of x alone, and contracts the others.
 func (h *hessian) weigh(v []float64, a int, root bool) {
 	first, end := h.active.Span(a)
-	t, contraction, along := h.t/h.active.Metric.At(a), 1.0, 0.0
+	t, contraction, along := h.t/h.metric[h.atoms[a]], 1.0, 0.0
 	if end-first > 1 {
 		magnitude := h.active.Magnitude(h.compact, a)
 		contraction = magnitude / (magnitude + t*h.Cost[h.atoms[a]])
@@ -135,6 +138,7 @@ func (h *hessian) multiply(v []float64) {
 	h.k.Apply(system.Selected, h.image, h.inner)
 	h.whiten(h.image, h.image)
 	kernel.Axpy(1, v, h.image)
+	h.k.Work += vectorWork * float64(h.k.Height)
 }
 
 // conjugate improves z, whose residual is h.rest, by conjugate gradients. It

@@ -26,7 +26,7 @@ import (
 
 // The vectors that a Solver holds, as long as x and as long as y.
 const (
-	LongVectors  = 7
+	LongVectors  = 8
 	ShortVectors = 14
 )
 
@@ -48,11 +48,17 @@ type Solver struct {
 	p    *separable.Terms
 	fit  Fit
 	t, a float64
+	// unsolved says that the last step did not finish, and the next goes on with it.
+	unsolved bool
+	// length is ‖x‖ in the metric.
+	length float64
 	// tRange bounds t.
 	tRange [2]float64
 	// longest is the largest ‖y‖² since g was computed afresh.
 	longest float64
 
+	// metric is that of the proximal term, by atom.
+	metric []float64
 	// Kᵀy is g + dg, and y is ȳ + dy. Keeping the change apart keeps its digits.
 	centre, g, dg, q         []float64
 	yCentre, dy              []float64
@@ -68,7 +74,7 @@ type Solver struct {
 
 // New returns a solver that may use factorBytes for dense factorisations.
 func New(k *system.System, p *separable.Terms, factorBytes int64) *Solver {
-	s := &Solver{k: k, p: p, Cost: mem.Make[float64](p.Atoms)}
+	s := &Solver{k: k, p: p, Cost: mem.Make[float64](p.Atoms), metric: mem.Make[float64](p.Atoms)}
 	for _, v := range []*[]float64{&s.X, &s.centre, &s.g, &s.dg, &s.q} {
 		*v = mem.Make[float64](k.Cols)
 	}
@@ -82,8 +88,8 @@ func New(k *system.System, p *separable.Terms, factorBytes int64) *Solver {
 // Start centres the solver at x, and at y unless that is nil. step is the first
 // t: about the length of x in the metric over the length of y.
 func (s *Solver) Start(fit Fit, x, y []float64, step float64) {
-	s.fit, s.t, s.a, s.longest = fit, step, step, 0
-	s.tRange = [2]float64{step * 1e-4, step * 1e13}
+	s.fit, s.t, s.a, s.longest = fit, step, step/100, 0
+	s.tRange = [2]float64{step * 1e-6, step * 1e13}
 	copy(s.centre, x)
 	copy(s.X, x)
 	clear(s.yCentre)
@@ -93,18 +99,23 @@ func (s *Solver) Start(fit Fit, x, y []float64, step float64) {
 	s.k.ApplyTranspose(system.All, s.g, s.yCentre)
 	s.k.Residual(system.All, s.residual, x)
 	s.project(s.sCentre, s.residual)
-	s.linearised.expectDirect = 0
+	s.linearised.expectDirect, s.unsolved = 0, false
 }
 
-// Move describes one step.
-type Move struct {
-	// Solved reports whether Newton's method found the saddle point. If not, the
-	// centre has stayed.
-	Solved bool
+// Errors are the two ways in which a step's end falls short of a solution.
+type Errors struct {
 	// Violation is the distance of Kx − rhs from the slack.
 	Violation float64
 	// Drift is ‖x − x̄‖/t, which is how far y is from being a multiplier for x.
 	Drift float64
+}
+
+// Move describes one step.
+type Move struct {
+	Errors
+	// Solved reports whether Newton's method found the saddle point. If not, the
+	// centre has stayed, and X means little.
+	Solved bool
 }
 
 const (
@@ -113,17 +124,20 @@ const (
 	maxCondition = 1e12
 )
 
-// Step finds the saddle point, moves the centre there, and lengthens or shortens
-// the next step by how hard that was.
-func (s *Solver) Step() Move { return s.step(true) }
+// Step finds the saddle point and moves the centre there. The next step will
+// press on whichever error is above its goal.
+func (s *Solver) Step(goal Errors) Move { return s.step(goal, true) }
 
 // Probe is Step with the centre of x and s held. Repeated, it finds the
 // multipliers that best suit that centre.
-func (s *Solver) Probe() Move { return s.step(false) }
+func (s *Solver) Probe() Move { return s.step(Errors{}, false) }
 
-func (s *Solver) step(advance bool) Move {
+func (s *Solver) step(goal Errors, advance bool) Move {
 	var primal, dual, previous float64
 	solved, stuck, count := false, 0, 0
+	if !s.unsolved {
+		s.stretch()
+	}
 	for ; ; count++ {
 		var size, gap float64
 		primal, dual, size = s.evaluate()
@@ -142,19 +156,20 @@ func (s *Solver) step(advance bool) Move {
 		}
 		previous = gap
 	}
-	move := Move{Solved: solved, Drift: math.Sqrt(primal / s.t)}
+	s.unsolved = !solved
+	move := Move{Errors{Drift: math.Sqrt(primal / s.t)}, solved}
 	for i, r := range s.residual[s.firstConstraint():] {
 		move.Violation += square(r - s.s[s.firstConstraint()+i])
 	}
 	move.Violation = math.Sqrt(move.Violation)
 	if !solved {
-		s.t, s.a = max(s.t/4, s.tRange[0]), s.a*4
+		s.t, s.a = max(s.t/5, s.tRange[0]), s.a*2
 		return move
 	}
 	if advance {
 		copy(s.centre, s.X)
 		copy(s.sCentre, s.s)
-		s.adapt(count, primal, dual)
+		s.adapt(move.Errors, goal, count, primal > dual)
 	} else {
 		s.a = max(s.a/10, s.t/maxCondition)
 	}
@@ -172,35 +187,37 @@ func (s *Solver) step(advance bool) Move {
 	return move
 }
 
-// adapt lengthens both steps while Newton's method has it easy. At the limit of
-// conditioning, it favours the side that is still moving.
-func (s *Solver) adapt(iterations int, primal, dual float64) {
-	factor := 1.0
+// adapt sets the next steps. A smaller a brings feasibility and costs little. A
+// longer t brings optimality, but lets more entries change at once, which makes
+// Newton's method slow; so it grows only while it is needed and that has it easy.
+func (s *Solver) adapt(move, goal Errors, iterations int, primalIsSlower bool) {
+	var lengthen, tighten float64
 	switch {
 	case s.linearised.struggled || iterations > 25:
-		factor = 0.7
-	case iterations <= 3:
-		factor = 5
-	case iterations <= 8:
-		factor = 2.5
-	case iterations <= 15:
-		factor = 1.5
+		lengthen, tighten = 0.5, 1
+	case iterations > 14:
+		lengthen, tighten = 1, 2
+	case iterations > 8:
+		lengthen, tighten = 1.5, 3
+	case iterations > 4:
+		lengthen, tighten = 2.5, 5
+	default:
+		lengthen, tighten = 5, 10
 	}
 	s.linearised.struggled = false
-	t, a := s.t*factor, s.a/factor
-	if s.firstConstraint() == s.k.Height { // a plays no part
-		s.t = min(t, s.tRange[1])
-		return
+	rough, infeasible := move.Drift > goal.Drift, move.Violation > goal.Violation
+	if rough {
+		s.t *= lengthen
+	} else if iterations > 3 {
+		s.t /= 2
 	}
-	if t/a > maxCondition || factor <= 1 {
-		t, a = min(t, s.t), max(a, s.a)
-		if primal > 4*dual && t < s.tRange[1] {
-			t, a = 3*t, 3*a
-		} else if dual > 4*primal && t > s.tRange[0] {
-			t, a = t/3, a/3
-		}
+	if s.t = min(max(s.t, s.tRange[0]), s.tRange[1]); infeasible {
+		s.a /= tighten
 	}
-	s.t, s.a = min(t, s.tRange[1]), a
+	if s.t/s.a > maxCondition && infeasible && !(rough && primalIsSlower) {
+		s.t = max(s.a*maxCondition, s.tRange[0])
+	}
+	s.a = max(s.a, s.t/maxCondition)
 }
 
 // evaluate sets x, s and the ascent direction for the current y. It returns the
@@ -208,6 +225,7 @@ func (s *Solver) adapt(iterations int, primal, dual float64) {
 // size of the terms in Kx − rhs.
 func (s *Solver) evaluate() (primal, dual, size float64) {
 	moved, length := s.threshold()
+	s.length = math.Sqrt(length)
 	s.atoms = s.atoms[:0]
 	for a := range s.p.Atoms {
 		if s.p.Magnitude(s.X, a) != 0 {
@@ -229,7 +247,7 @@ func (s *Solver) evaluate() (primal, dual, size float64) {
 		moved += square(s.s[i] - s.sCentre[i])
 		dual += s.a * square(s.dy[i])
 	}
-	return moved / s.t, dual, math.Sqrt(length + kernel.SumSquares(s.k.RHS[:s.k.Rows]))
+	return moved / s.t, dual, math.Hypot(s.active.Size(s.compact).Norm, math.Sqrt(kernel.SumSquares(s.k.RHS[:s.k.Rows])))
 }
 
 // firstConstraint returns the first row of K that has a slack.
@@ -276,6 +294,9 @@ func (s *Solver) Multipliers(dst []float64) {
 		}
 	}
 }
+
+// Length returns ‖x‖ in the metric whose inverse measures Drift.
+func (s *Solver) Length() float64 { return s.length }
 
 // Residual returns Kx − rhs, to be read only.
 func (s *Solver) Residual() []float64 { return s.residual }

@@ -42,7 +42,7 @@ func (at *along) visit(sum *parallel.Totals, j int, d, u float64) {
 
 func sweepEntries(at along, lo, hi int) (sum parallel.Totals) {
 	for j := lo; j < hi; j++ {
-		d := at.p.Metric.At(j)
+		d := at.metric[j]
 		t, dg := at.t/d, at.dg[j]+at.length*at.q[j]
 		u := at.centre[j] - t*((at.g[j]+at.Cost[j])+dg)
 		if u <= 0 {
@@ -58,7 +58,7 @@ func sweepEntries(at along, lo, hi int) (sum parallel.Totals) {
 func sweepGroups(at along, lo, hi int) (sum parallel.Totals) {
 	for a := lo; a < hi; a++ {
 		first, end := at.p.Span(a)
-		d := at.p.Metric.At(a)
+		d := at.metric[a]
 		t := at.t / d
 		target := func(j int) float64 {
 			return at.p.Clamp(j, at.centre[j]-t*(at.g[j]+(at.dg[j]+at.length*at.q[j])))

@@ -123,13 +123,14 @@ func (b *block) transpose(which Columns, dst, y []float64) {
 	op, at := b.route(which)
 	if at == nil {
 		op.ApplyTranspose(dst, y)
+		b.inspect("ApplyTranspose", dst, y)
 	} else {
 		_, cols := op.Dims()
 		b.gather = mem.Resize(b.gather, cols)
 		op.ApplyTranspose(b.gather, y)
+		b.inspect("ApplyTranspose", b.gather, y)
 		separable.Gather(dst, b.gather, at)
 	}
-	b.inspect("ApplyTranspose", dst, y)
 }
 
 // inspect records an operator's error, or a result that is not finite although

@@ -1,0 +1,95 @@
+package continuation_test
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/sparsesolve/sparsesolve/continuation"
+	"github.com/sparsesolve/sparsesolve/prox"
+)
+
+func constrained() *instance {
+	in := easy(1, 1e-4)
+	b := gaussian(seeded(2), 3, 320)
+	in.constrain(b, times(b, in.planted))
+	in.Weights, in.Upper = slices.Repeat([]float64{1, 2}, 160), []float64{9}
+	return in
+}
+
+func TestResumeFromAPeriodicCheckpoint(t *testing.T) {
+	for _, method := range []continuation.Method{continuation.Adaptive, continuation.Published} {
+		in, path := easy(1, 1e-3), filepath.Join(t.TempDir(), "state.npz")
+		var states [][]byte
+		whole := must(continuation.Solve(t.Context(), in.Problem, &continuation.Settings{
+			Method: method, Checkpoint: path, CheckpointEvery: time.Nanosecond,
+			Progress: func(continuation.Progress) {
+				if state, err := os.ReadFile(path); err == nil {
+					states = append(states, state)
+				}
+			}}))
+		if err := os.WriteFile(path, states[len(states)*2/3], 0o600); err != nil {
+			t.Fatal(err)
+		}
+		rest := must(continuation.Solve(t.Context(), in.Problem, &continuation.Settings{Method: method, Checkpoint: path}))
+		if rest.Status != continuation.Converged || distance(rest.X, whole.X) > 1e-4 || rest.Iterations > whole.Iterations*3/4 {
+			t.Errorf("%s: %s, %g from the whole run's answer, in %d of its %d iterations",
+				method, rest.Status, distance(rest.X, whole.X), rest.Iterations, whole.Iterations)
+		}
+	}
+}
+
+func TestForeignOrDamagedCheckpointIsLeftAlone(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "state.npz")
+	must(continuation.Solve(t.Context(), constrained().Problem, &continuation.Settings{Checkpoint: path, MaxIter: 10}))
+	saved := must(os.ReadFile(path))
+	for name, change := range map[string]func(*instance, *continuation.Settings){
+		"A":       func(in *instance, _ *continuation.Settings) { in.a.Set(3, 4, 0) },
+		"b":       func(in *instance, _ *continuation.Settings) { in.RHS[0] += 1e-4 },
+		"B":       func(in *instance, _ *continuation.Settings) { in.b.Set(1, 1, 0) },
+		"h":       func(in *instance, _ *continuation.Settings) { in.IneqRHS[2]++ },
+		"sigma":   func(in *instance, _ *continuation.Settings) { in.Sigma *= 1.001 },
+		"penalty": func(in *instance, _ *continuation.Settings) { in.Penalty = prox.L1() },
+		"weights": func(in *instance, _ *continuation.Settings) { in.Weights[9] = 3 },
+		"bounds":  func(in *instance, _ *continuation.Settings) { in.Upper = nil },
+		"method":  func(_ *instance, s *continuation.Settings) { s.Method = continuation.Published },
+		"damage": func(*instance, *continuation.Settings) {
+			if err := os.Truncate(path, int64(len(saved)/2)); err != nil {
+				t.Fatal(err)
+			}
+		},
+	} {
+		if err := os.WriteFile(path, saved, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		in, settings := constrained(), &continuation.Settings{Checkpoint: path}
+		change(in, settings)
+		before := must(os.ReadFile(path))
+		_, err := continuation.Solve(t.Context(), in.Problem, settings)
+		if !errors.Is(err, continuation.ErrInput) || !strings.Contains(err.Error(), "checkpoint") || !bytes.Equal(before, must(os.ReadFile(path))) {
+			t.Errorf("%s: got %v, or the file changed", name, err)
+		}
+	}
+}
+
+// The file was written by release 0.1.0, after 40 iterations. It is never to be renewed.
+func TestResumesACheckpointOfRelease01(t *testing.T) {
+	in, path := constrained(), filepath.Join(t.TempDir(), "state.npz")
+	if err := os.WriteFile(path, must(os.ReadFile("testdata/checkpoint-0.1.0.npz")), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	first := 0
+	in.recovered(t, &continuation.Settings{Checkpoint: path, Progress: func(p continuation.Progress) {
+		if p.Iterations == 1 {
+			first = p.Nonzeros
+		}
+	}})
+	if first < 12 {
+		t.Errorf("the first iteration has %d nonzeros, so the solve began afresh", first)
+	}
+}
