@@ -26,12 +26,20 @@ type belief struct {
 	decide bool
 }
 
-const beliefSteps, beliefPatience = 400, 150
+// A temper says how a belief is revised.
+type temper struct {
+	damping float64
+	// shake is the size of random pushes, beside the noise. Near the limit they
+	// free a belief that has stuck. Such a one is used only if it comes to fit b.
+	shake float64
+	// patience is how many steps may pass without the noise falling.
+	patience int
+}
 
 // believe returns a point from which to grow, or nil.
-func (s *run) believe(damping float64) []float64 {
+func (s *run) believe(t temper) []float64 {
 	rows, cols := float64(s.k.Rows), float64(s.k.Width)
-	b := &belief{Terms: s.terms, x: s.inBox(nil), grad: s.grad, damping: damping, density: min(rows/cols/2, 0.5)}
+	b := &belief{Terms: s.terms, x: s.inBox(nil), grad: s.grad, damping: t.damping, density: min(rows/cols/2, 0.5)}
 	b.spread = s.rhsNorm * s.rhsNorm / (cols * b.density)
 	s.current, s.gradAtZero = func() position { return position{x: b.x} }, false
 	r, z := s.k.NewVector(), make([]float64, s.k.Rows)
@@ -48,15 +56,24 @@ func (s *run) believe(damping float64) []float64 {
 		if since++; squared < 0.97*lowest {
 			lowest, since = squared, 0
 		}
-		b.noise, b.decide = squared/rows, residual <= max(s.sigma, 1e-3*s.rhsNorm) || since > beliefPatience || step == beliefSteps
+		fits, over := residual <= max(s.sigma, 1e-3*s.rhsNorm), since > t.patience
+		if over && t.shake > 0 {
+			return nil
+		}
+		b.noise, b.decide = squared/rows, fits || over
 		s.k.TransposeA(system.All, b.grad, z)
+		for a := 0; t.shake > 0 && a < b.Atoms; a++ {
+			for j, end := b.Span(a); j < end; j++ {
+				b.grad[j] += t.shake * math.Sqrt(b.noise*b.Metric.At(a)) * system.Probe(s.phase<<20+step, s.k.Offset+j)
+			}
+		}
 		sums := s.ranks.Sums(parallel.Reduce(b.Atoms, separable.Grain, b, (*belief).revise)).Sum
 		s.k.Work += 40 * cols
 		s.tick(s.best.Objective, residual, int(sums[1]))
 		if b.decide {
 			return b.x
 		}
-		memory += damping * (sums[0]/rows - memory)
+		memory += t.damping * (sums[0]/rows - memory)
 		b.density, b.spread = min(sums[1]/cols, 0.9*rows/cols, 0.9), sums[2]/sums[1]
 	}
 	return nil

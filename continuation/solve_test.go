@@ -180,7 +180,11 @@ func TestThoroughFindsWhatL1Cannot(t *testing.T) {
 	found := map[string]int{}
 	for seed := range uint64(4) {
 		rng := seeded(seed)
-		in := measured(rng, gaussian(rng, 60, 200), spikes(rng, 200, 24), 1e-5)
+		x := make([]float64, 200)
+		for j := range x[:26] {
+			x[j] = rng.NormFloat64()
+		}
+		in := measured(rng, gaussian(rng, 60, 200), x, 1e-5)
 		fast, thorough := in.solved(t, nil), in.solved(t, &continuation.Settings{Effort: continuation.Thorough})
 		if thorough.Objective > fast.Objective {
 			t.Errorf("seed %d: thorough has %g, and fast %g", seed, thorough.Objective, fast.Objective)

@@ -16,15 +16,18 @@ var (
 	patient = pace{stride: 1.03, ratio: 1.3, floor: 1, slack: 0.3, limit: 200}
 	// doubtStarts are tried when the first start failed or looks doubtful.
 	doubtStarts = []start{
-		believing(0.8),
+		believing(temper{damping: 0.85, patience: 60}),
 		smoothing(annealing{level: 1, shrink: 0.5}),
 		growing(patient),
 		smoothing(annealing{level: 1, shrink: 0.5, byColumn: true}),
 	}
 	// thoroughStarts follow them, and then swaps until these no longer help.
 	thoroughStarts = []start{
-		believing(1),
-		believing(0.6),
+		believing(temper{damping: 1, patience: 300}),
+		believing(temper{damping: 0.9, shake: 0.1, patience: 1000}),
+		believing(temper{damping: 0.9, shake: 0.2, patience: 1500}),
+		believing(temper{damping: 1, shake: 0.15, patience: 1500}),
+		believing(temper{damping: 0.8, shake: 0.3, patience: 1500}),
 		growing(pace{stride: 1.1, ratio: 1.5, floor: 1.3, slack: 0.05, limit: 200}),
 		smoothing(annealing{level: 1, shrink: 0.8}),
 		smoothing(annealing{level: 1, shrink: 0.1}),
@@ -91,9 +94,9 @@ func smoothing(a annealing) start {
 	return start{30, func(s *run) *candidate { return s.reweight(s.inBox(nil), nil, a) }}
 }
 
-func believing(damping float64) start {
-	return start{2, func(s *run) *candidate {
-		if x := s.believe(damping); x != nil {
+func believing(t temper) start {
+	return start{float64(t.patience) / 20, func(s *run) *candidate {
+		if x := s.believe(t); x != nil {
 			return s.regrow(x, brisk)
 		}
 		return nil
