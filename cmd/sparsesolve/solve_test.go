@@ -189,7 +189,7 @@ func TestAWholeProblemInOneFile(t *testing.T) {
 
 	c.b.Scale(-1, c.b)
 	s.saveMatrix("other.npy", c.b)
-	report, x = s.solve("p.npz -b other.npy --sigma 0.02")
+	_, x = s.solve("p.npz -b other.npy --sigma 0.02")
 	s.near("the residual with other flags", c.residual(x), 0.02, 1e-3)
 
 	s.zip("q.npz", "A.npy", "other.npy")
@@ -404,7 +404,7 @@ func TestBadInputIsNamedAndTouchesNoOutput(t *testing.T) {
 		all + "--x0 short.txt":                             "--x0",
 		all + "--ineq-matrix A.npy":                        "--ineq-rhs",
 		all + "--ineq-matrix A.npy --ineq-rhs short.txt":   "40 rows",
-		all + "--ineq-matrix diff(4) --ineq-rhs short.txt": "B takes 4 entries",
+		all + "--ineq-matrix diff(4) --ineq-rhs short.txt": "--ineq-matrix: it takes 4 entries",
 		all + "--ineq-matrix diff --ineq-rhs inf":          "must be finite",
 		all + "--basis diff(96)":                           "orthonormal",
 		all + "--basis dct(95)":                            "95 entries, but A takes 96",

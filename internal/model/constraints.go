@@ -173,9 +173,9 @@ func (m *Model) loadIneqMatrix() (b expr.Operator, err error) {
 	case err != nil:
 		return b, err
 	case b.Complex:
-		return b, errors.New("B is complex, but inequalities are real")
+		return b, errors.New("it is complex, but inequalities are real")
 	case !b.In.Fits(m.Shape):
-		return b, fmt.Errorf("B takes %v entries, but x has %v", b.In, m.Shape)
+		return b, fmt.Errorf("it takes %v entries, but x has %v", b.In, m.Shape)
 	case !m.spec.split():
 		return b, nil
 	}

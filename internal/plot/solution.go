@@ -162,19 +162,23 @@ func (t tags) Plot(c draw.Canvas, p *plot.Plot) {
 	style := p.Legend.TextStyle
 	style.YAlign = draw.YCenter
 	largest := slices.SortedFunc(slices.Values(t.points), func(a, b plotter.XY) int { return cmp.Compare(math.Abs(b.Y), math.Abs(a.Y)) })
+	largest = largest[:min(most, len(largest))]
 	var taken []vg.Rectangle
-	for _, point := range largest[:min(most, len(largest))] {
+	for _, point := range largest {
+		taken = append(taken, vg.Rectangle{Min: vg.Point{X: -2, Y: -2}, Max: vg.Point{X: 2, Y: 2}}.Add(vg.Point{X: x(point.X), Y: y(point.Y)}))
+	}
+	for _, point := range largest {
 		text := label(t.names[int(point.X)])
-		at := vg.Point{X: x(point.X) + 4, Y: y(point.Y)}
-		if at.X+style.Width(text) > c.Max.X {
-			at.X -= style.Width(text) + 8
-		}
-		box := style.Rectangle(text).Add(at)
-		if !slices.ContainsFunc(taken, func(r vg.Rectangle) bool {
-			return r.Min.X < box.Max.X && box.Min.X < r.Max.X && r.Min.Y < box.Max.Y && box.Min.Y < r.Max.Y
-		}) {
-			taken = append(taken, box)
-			c.FillText(style, at, text)
+		for _, shift := range []vg.Length{4, -4 - style.Width(text)} { // to the right, or else to the left
+			at := vg.Point{X: x(point.X) + shift, Y: y(point.Y)}
+			box := style.Rectangle(text).Add(at)
+			if c.Min.X <= box.Min.X && box.Max.X <= c.Max.X && !slices.ContainsFunc(taken, func(r vg.Rectangle) bool {
+				return r.Min.X < box.Max.X && box.Min.X < r.Max.X && r.Min.Y < box.Max.Y && box.Min.Y < r.Max.Y
+			}) {
+				taken = append(taken, box)
+				c.FillText(style, at, text)
+				break
+			}
 		}
 	}
 }
