@@ -43,6 +43,10 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # avo is designed for dot imports, which let a generator read as assembly.
+      - { path: /gen/, linters: [revive], text: dot-imports }
 
 issues:
   max-issues-per-linter: 0
