@@ -36,6 +36,9 @@ type temper struct {
 	patience int
 }
 
+// cheap is the Work of a growth that is worth trying from a belief that does not fit b.
+const cheap = 1e8
+
 // believe returns a point from which to grow, or nil.
 func (s *run) believe(t temper) []float64 {
 	rows, cols := float64(s.k.Rows), float64(s.k.Width)
@@ -57,7 +60,7 @@ func (s *run) believe(t temper) []float64 {
 			lowest, since = squared, 0
 		}
 		fits, over := residual <= max(s.sigma, 1e-3*s.rhsNorm), since > t.patience
-		if over && t.shake > 0 {
+		if over && (t.shake > 0 || s.growthWork > cheap) {
 			return nil
 		}
 		b.noise, b.decide = squared/rows, fits || over

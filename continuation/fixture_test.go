@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -150,6 +151,11 @@ func (in *instance) phi() prox.Penalty {
 	return in.Penalty
 }
 
+// mayBeFlat reports whether the slopes can vanish, which leaves audit without a unit.
+func (in *instance) mayBeFlat() bool {
+	return in.phi().Slope(1e100) == 0 || slices.Contains(in.Weights, 0)
+}
+
 func (in *instance) objective(x []float64) (sum float64) {
 	magnitude, scale, members := in.magnitudes(x)
 	for j, v := range magnitude {
@@ -196,7 +202,7 @@ func (in *instance) audit(res *continuation.Result, tol float64) error {
 	if allowed := in.Sigma*(1+1e-6) + 1e-14*size; residual > allowed && (in.Sigma > 0 || residual > 1e-9*size) {
 		return fmt.Errorf("residual %.9g for sigma %.9g", residual, in.Sigma)
 	}
-	if res.Multiplier < 0 || res.Multiplier > 0 && residual < in.Sigma*(1-2*tol) {
+	if res.Multiplier < 0 || res.Multiplier > 0 && residual < in.Sigma*(1-2*tol)-1e-14*size {
 		return fmt.Errorf("multiplier %g at %g of sigma", res.Multiplier, residual/in.Sigma)
 	}
 	if floats.Scale(res.Multiplier, r); res.EqualityMultipliers != nil {

@@ -93,6 +93,7 @@ func (s *run) grow(from position, p pace) (*candidate, outcome) {
 		if !alive || g.crawls > 3 || g.survey.Free > 2*g.k.Height+g.k.Width/100 || g.theta < 1e-4*stagnation.theta {
 			break
 		}
+		trace("descended")
 		g.sync()
 		g.fit.shift()
 		g.k.ApplyTranspose(system.All, g.grad, g.fit.pull())
@@ -136,6 +137,7 @@ func (g *growth) begin() {
 // choose selects the working set. It returns the lowest θ that the set is good
 // for, and how many atoms would enter at the present θ.
 func (g *growth) choose() (lowest float64, newcomers int) {
+	trace("priced")
 	top := g.screen.Price(g.terms, g.x, g.grad, g.floor)
 	if g.theta == 0 {
 		g.theta = top

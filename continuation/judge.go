@@ -153,7 +153,7 @@ func (m *model) bestMultiplier(c *candidate, other []float64, tol float64) (floa
 	mu := m.mu
 	switch {
 	case mu > 0:
-		return mu, m.terms.Survey(c.x, m.grad, other, mu)
+		return mu, m.terms.SurveyAbove(c.x, m.grad, other, mu, mu*(1e-4*c.ResidualNorm+1e-9*m.rhsNorm))
 	case m.exact() && c.y != nil:
 		return 1, m.terms.Survey(c.x, m.grad, other, 1)
 	case c.y != nil && c.ResidualNorm > 0:

@@ -51,15 +51,15 @@ func (g *growth) land() landing {
 
 const maxKappa = 1e4
 
-// settle iterates until the stationarity is within tol. It gives up when that has
-// not halved for a while: soon, if Newton's method could take over cheaply.
+// settle iterates until the stationarity is within tol. It gives up when for a while
+// that has not halved and no entry has left: soon, if Newton's method could take over cheaply.
 func (g *growth) settle(tol float64) landing {
 	patience := 60
 	if free := float64(g.survey.Free); free*free*float64(g.k.Height) > 3e3*g.k.Cost(system.Selected) || g.room.lacking > 0 {
 		patience = 400
 	}
 	g.inspect()
-	lowest, since, first := math.Inf(1), 0, g.theta
+	lowest, fewest, since, first := math.Inf(1), g.survey.Free, 0, g.theta
 	for moved := false; !g.flat(); moved = true {
 		off := 0.0
 		if g.mu == 0 {
@@ -74,8 +74,8 @@ func (g *growth) settle(tol float64) landing {
 		if distance <= tol && (moved || len(g.fit.z) == 0) {
 			return settled
 		}
-		if since++; distance < lowest/2 {
-			lowest, since = distance, 0
+		if since++; distance < lowest/2 || g.survey.Free < fewest {
+			lowest, fewest, since = distance, min(fewest, g.survey.Free), 0
 		}
 		if g.theta < first/100 && g.height() > 0 {
 			return outOfReach

@@ -59,7 +59,7 @@ func (s *run) tick(objective, residual float64, nonzeros int) {
 	if share > 0 {
 		s.done = max(s.done, 0.75*min(share, 1))
 	}
-	s.done += (1 - s.done) / float64(20+s.iterations) * s.done
+	s.done += (1 - s.done) / float64(100+4*s.iterations) * s.done
 	s.settings.Progress(Progress{
 		Iterations: s.iterations, Products: s.k.Products() * float64(s.k.Width) / float64(max(s.k.Cols, 1)),
 		Objective: objective, ResidualNorm: residual, Nonzeros: nonzeros, Done: s.done,

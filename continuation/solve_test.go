@@ -1,6 +1,7 @@
 package continuation_test
 
 import (
+	"cmp"
 	"math"
 	"runtime"
 	"slices"
@@ -264,6 +265,40 @@ func TestPenalizedAgreesAtTheMultiplier(t *testing.T) {
 		if penalized.Status != continuation.Converged || distance(penalized.X, res.X) > 1e-6 {
 			t.Errorf("%v: %s, %g away", phi, penalized.Status, distance(penalized.X, res.X))
 		}
+	}
+}
+
+// With no weight at all, (1.3) under x₀ ≤ x₁ ≤ x₂ is isotonic regression.
+func TestPenalizedWhereThePenaltyIsFlat(t *testing.T) {
+	p := continuation.Problem{
+		A: operator.Identity(3), RHS: []float64{3, -2, 1}, Weights: make([]float64, 3),
+		IneqMatrix: must(operator.FromMatrix(mat.NewDense(2, 3, []float64{1, -1, 0, 0, 1, -1}))), IneqRHS: []float64{0, 0},
+	}
+	if res := must(continuation.SolvePenalized(t.Context(), p, 1, nil)); res.Status != continuation.Converged || distance(res.X, []float64{0.5, 0.5, 1}) > 1e-5 {
+		t.Errorf("%s at %v", res.Status, res.X)
+	}
+}
+
+// TestRandomPenalizedProblems checks (1.3) against the constrained problem whose
+// sigma is its residual: the two have the same KKT conditions.
+func TestRandomPenalizedProblems(t *testing.T) {
+	count, converged := *problems/4, 0
+	for seed := range uint64(count) {
+		in, label := randomInstance(seed)
+		noise := max(in.Sigma, 1e-3*floats.Norm(in.RHS, 2))
+		res := must(continuation.SolvePenalized(t.Context(), in.Problem, cmp.Or(in.objective(in.planted), 1)/(noise*floats.Norm(in.RHS, 2)), nil))
+		if res.Status != continuation.Converged {
+			t.Logf("%s: %s: %s", label, res.Status, res.Reason)
+			continue
+		}
+		converged++
+		in.Sigma = res.ResidualNorm + 1e-15*floats.Norm(in.RHS, 2)
+		if err := in.audit(res, 1e-4); err != nil && !in.mayBeFlat() {
+			t.Errorf("%s: %v", label, err)
+		}
+	}
+	if converged < count-1-count/100 {
+		t.Errorf("%d of %d converged", converged, count)
 	}
 }
 

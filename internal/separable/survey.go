@@ -32,13 +32,19 @@ type Survey struct {
 
 // Survey examines x at the multiplier mu. other may be nil.
 func (t *Terms) Survey(x, grad, other []float64, mu float64) Survey {
-	p := pass{Terms: t, x: x, grad: grad, other: other, weight: mu}
+	return t.SurveyAbove(x, grad, other, mu, 0)
+}
+
+// SurveyAbove is Survey with each slope, as a unit of measure, no less than floor
+// per unit column. It serves where Φ may be flat although μ is not zero.
+func (t *Terms) SurveyAbove(x, grad, other []float64, mu, floor float64) Survey {
+	p := pass{Terms: t, x: x, grad: grad, other: other, weight: mu, floor: floor}
 	all := t.Ranks.Totals(parallel.Reduce(t.Atoms, Grain, p, surveyAtoms))
 	unit, scaled, relative := all.Max[0], all.Max[1], all.Max[2]
 	s := Survey{GG: all.Sum[0], GS: all.Sum[1], SS: all.Sum[2], Fit: -all.Sum[3] / all.Sum[4], Free: int(all.Sum[5]), Scaled: scaled, Unit: unit}
 	s.Stationarity = max(ratio(scaled, unit), relative)
 	if free := all.Max[3]; free != 0 {
-		s.Stationarity = max(s.Stationarity, free/t.steepest(x))
+		s.Stationarity = max(s.Stationarity, free/max(t.steepest(x), floor))
 	}
 	return s
 }
@@ -60,6 +66,9 @@ func surveyAtoms(p pass, lo, hi int) (sum parallel.Totals) {
 		}
 		slope := p.Slope(a, magnitude)
 		e := p.imbalance(&sum, a, magnitude, slope)
+		if p.floor > 0 {
+			slope = max(slope, p.floor*math.Sqrt(p.Metric.At(a)))
+		}
 		raise(&sum.Max[0], magnitude*slope)
 		raise(&sum.Max[1], magnitude*e)
 		switch {

@@ -120,8 +120,8 @@ func (t *Terms) Convex() bool { return t.Phi.Slope(0) == t.Phi.Slope(1e150) }
 // pass is the argument of the passes over atoms.
 type pass struct {
 	*Terms
-	dst, x, grad, other []float64
-	curvature, weight   float64
+	dst, x, grad, other      []float64
+	curvature, weight, floor float64
 }
 
 // Value returns P(x).
