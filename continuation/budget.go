@@ -48,7 +48,7 @@ func newBudget(p *Problem, t *separable.Terms, s *Settings) (budget, error) {
 		return budget{}, badInput("a memory budget of %s is too small: the solver's vectors need %s", megabytes(s.Memory), megabytes(need))
 	}
 	b := budget{}
-	spare, second := s.Memory-need, newton.LongVectors*long+newton.ShortVectors*short
+	spare, second := s.Memory-need, (newton.LongVectors+1)*long+newton.ShortVectors*short
 	if spare < second {
 		b.lacking = need + second
 	} else {

@@ -35,7 +35,6 @@ func (s *run) leastResidual(x []float64) *candidate {
 		move := n.Step(newton.Errors{})
 		r := n.Residual()
 		excess := s.excess(r, s.terms.Size(n.X))
-		trace("  least", "r", norm(r[:s.k.Rows]), "excess", excess, "drift", move.Drift, move.Solved, "its", s.iterations)
 		if excess <= 1 {
 			break
 		}

@@ -16,8 +16,9 @@ type fit struct {
 	z       []float64
 	kappa   float64
 	pulled  []float64
-	// known, if not nil, is the gradient at the next x, for which r is also right.
-	known []float64
+	// primed says that r is right for the next x, and that known is its gradient.
+	primed bool
+	known  []float64
 }
 
 func newFit(k *system.System) *fit {
@@ -29,7 +30,7 @@ func newFit(k *system.System) *fit {
 }
 
 func (f *fit) Value(x []float64) float64 {
-	if f.known == nil {
+	if !f.primed {
 		f.squared = f.k.Residual(system.Selected, f.r, x)
 	}
 	hinges := 0.0
@@ -42,9 +43,9 @@ func (f *fit) Value(x []float64) float64 {
 }
 
 func (f *fit) Gradient(dst, _ []float64) {
-	if f.known != nil {
+	if f.primed {
 		copy(dst, f.known)
-		f.known = nil
+		f.primed = false
 		return
 	}
 	f.k.ApplyTranspose(system.Selected, dst, f.pull())

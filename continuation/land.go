@@ -16,15 +16,34 @@ const (
 	gaveUp
 )
 
-// land brings a frozen support to a KKT point on ‖Ax − b‖ = σ. No fixed θ need do that (Example 3.1), so each step takes
-// the θ that ends on the boundary. With Φ replaced by its tangent no entry jumps,
-// and the BB steps may be as long as they like.
+// land brings a frozen support to a KKT point on ‖Ax − b‖ = σ. No fixed θ need do
+// that (Example 3.1), so each step takes the θ that ends on the boundary. With Φ
+// replaced by its tangent no entry jumps, and BB steps may be as long as they like.
 func (g *growth) land() landing {
 	g.set.Linearised, g.npg.LMin = true, 1e-10
 	tol := g.settings.Tol / 2
-	if len(g.fit.z) == 0 {
-		return g.settle(tol)
+	if len(g.fit.z) > 0 {
+		return g.settleInequalities(tol)
 	}
+	if g.survey.Free > manyEntries && !g.terms.Convex() {
+		// Among many entries, a few are on the brink of vanishing at the final θ, and
+		// would take long to go. The proximal map itself removes them at once.
+		if end := g.settle(0.3); end != settled {
+			return end
+		}
+		if g.set.Linearised, g.npg.LMin = false, g.floor; !g.spent() {
+			g.step(g.theta)
+		}
+		g.set.Linearised, g.npg.LMin = true, 1e-10
+	}
+	return g.settle(tol)
+}
+
+const manyEntries = 500
+
+// settleInequalities is the method of multipliers around settle, which gets
+// stricter each time. κ doubles while the multipliers are slow to settle.
+func (g *growth) settleInequalities(tol float64) landing {
 	previous := math.Inf(1)
 	for loose, updates := 0.1, 0; updates < 200; loose, updates = loose/2, updates+1 {
 		if end := g.settle(max(loose, tol)); end != settled {
@@ -39,7 +58,6 @@ func (g *growth) land() landing {
 		if change > previous/2 {
 			g.fit.kappa = min(2*g.fit.kappa, maxKappa)
 		}
-		trace("shift", "change", change, "excess", excess, "kappa", g.fit.kappa, "its", g.iterations)
 		previous = change
 		if change == 0 {
 			loose = min(loose, tol)
@@ -61,7 +79,7 @@ func (g *growth) settle(tol float64) landing {
 	g.inspect()
 	lowest, fewest, since, first := math.Inf(1), g.survey.Free, 0, g.theta
 	for moved := false; !g.flat(); moved = true {
-		off := 0.0
+		off := 0.0 // from the boundary, in units that compare with tol
 		if g.mu == 0 {
 			off = math.Abs(math.Sqrt(g.fit.squared)/g.aim() - 1)
 		}
@@ -107,7 +125,5 @@ func (g *growth) conclude() *candidate {
 	default:
 		separable.Scatter(g.grad, grad, g.cols)
 	}
-	c := g.judgeKnown(g.x, y, g.fit.r, g.settings.Tol)
-	trace("grown", "obj", c.merit, "nnz", c.Nonzeros, "kkt", c.Stationarity, "excess", c.excess, "gap", c.DualityGap, "conv", c.converged, "its", g.iterations, "prod", g.k.Products(), "peak", g.peak, "crawls", g.crawls, "work", g.k.Work)
-	return c
+	return g.judgeKnown(g.x, y, g.fit.r, g.settings.Tol)
 }

@@ -56,7 +56,6 @@ func (s *run) reweight(x, y []float64, a annealing) *candidate {
 		size := s.terms.Size(n.X)
 		goal = s.goal(n, size, a.level)
 		feasible := move.Violation <= goal.Violation || s.excess(n.Residual(), size) <= 1
-		trace("  anneal", "level", a.level, "nnz", size.Nonzeros, "obj", s.terms.Value(n.X), "viol", move.Violation/goal.Violation, "drift", move.Drift/goal.Drift, "its", s.iterations, "work", s.k.Work)
 		if feasible && (move.Drift <= goal.Drift || steps >= stepsPerLevel && levels > 0) || steps >= stubbornSteps {
 			if still++; size.Nonzeros != nonzeros {
 				still, nonzeros = 0, size.Nonzeros
@@ -105,7 +104,6 @@ func (s *run) finish(n *newton.Solver) (best *candidate) {
 		y := s.k.NewVector()
 		n.Multipliers(y)
 		c := s.judge(n.X, y, s.settings.Tol)
-		trace("  finish", "obj", c.merit, "nnz", c.Nonzeros, "kkt", c.Stationarity, "excess", c.excess, "gap", c.DualityGap, "viol", move.Violation, "drift", move.Drift, "solved", move.Solved, "its", s.iterations, "work", s.k.Work)
 		if c.beats(best) {
 			if best != nil {
 				c.x = append(best.x[:0], c.x...)

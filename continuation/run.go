@@ -13,6 +13,8 @@ type run struct {
 	settings   Settings
 	iterations int
 	best       *candidate
+	// lastResort is a point of least residual.
+	lastResort *candidate
 	// refutation is set once the problem is proven infeasible.
 	refutation *Result
 

@@ -56,7 +56,6 @@ func (s *run) laterStarts(first int, doubtful bool) {
 		s.phase = number
 		before, c := s.best, next.run(s)
 		s.offer(c)
-		trace("start", number, "best", s.best.merit, s.best.converged, "work", s.k.Work)
 		return true, c != nil && c.converged && before.converged && math.Abs(c.merit/before.merit-1) < 1e-4
 	}
 	for i, confirmed := 0, !doubtful; i < len(doubtStarts) && !confirmed && s.refutation == nil; i++ {

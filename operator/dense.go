@@ -69,7 +69,7 @@ func (d *denseLines[T]) gatherGrid() grid {
 }
 
 func (d *denseLines[T]) scatterGrid() grid {
-	parts := gridParts(min(d.cells(), d.count/densePart, max(16, denseCached/max(d.length, 1))), d.length)
+	parts := gridParts(min(d.cells(), d.count/densePart, max(4, denseCached/max(d.length, 1))), d.length)
 	strips := min(stripsForThreads(parts), d.cells()/parts)
 	return grid{parts, max(1, strips, (d.length+denseCached-1)/denseCached)}
 }

@@ -74,7 +74,7 @@ func (c *denseCache[T]) pick(cols []int) (lineStore, Layout) {
 	}
 	if len(c.newcomers) > 0 {
 		slices.Sort(c.newcomers)
-		c.vacate(len(c.newcomers), min(2*len(cols), c.maxSlots))
+		c.vacate(len(c.newcomers), min(len(cols)+len(cols)/4, c.maxSlots))
 		c.targets = c.targets[:0]
 		for k, j := range c.newcomers {
 			slot := &c.slots[c.vacant[k]]
@@ -104,7 +104,7 @@ func (c *denseCache[T]) vacate(n, limit int) {
 	for len(c.vacant) < n && len(c.slots) < limit {
 		if len(c.unused) == 0 {
 			count := max(n-len(c.vacant), denseSlab/c.slotBytes())
-			c.unused = mem.Make[T](min(count, c.maxSlots-len(c.slots)) * c.whole.count)
+			c.unused = mem.MakeAligned[T](min(count, c.maxSlots-len(c.slots)) * c.whole.count)
 		}
 		c.vacant = append(c.vacant, len(c.slots))
 		c.slots = append(c.slots, denseSlot[T]{entries: c.unused[:c.whole.count]})

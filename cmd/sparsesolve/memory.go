@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"github.com/sparsesolve/sparsesolve/continuation"
 )
@@ -16,6 +17,9 @@ const (
 	reserve = 8 << 20
 	// longVector is the length from which a collection costs less than a pass over one.
 	longVector = 1 << 21
+	// uncollected is how long a solve runs before the collector may. A short one
+	// makes little garbage, and a collection takes a core from its products.
+	uncollected = 200 * time.Millisecond
 )
 
 // memoryPlan keeps the process's memory near what it needs, and within --memory.
@@ -25,6 +29,7 @@ type memoryPlan struct {
 
 	oldLimit   int64
 	oldPercent int
+	grace      *time.Timer
 }
 
 // planMemory applies the budget until restore is called.
@@ -38,6 +43,9 @@ func planMemory(budget int64) *memoryPlan {
 }
 
 func (p *memoryPlan) restore() {
+	if p.grace != nil {
+		p.grace.Stop()
+	}
 	debug.SetMemoryLimit(p.oldLimit)
 	debug.SetGCPercent(p.oldPercent)
 }
@@ -49,6 +57,9 @@ func (p *memoryPlan) forSolver(n, vectors int) int64 {
 	if n >= longVector {
 		// The heap is a few long vectors without pointers, so collecting often is cheap.
 		debug.SetGCPercent(10)
+	} else if p.budget == 0 && p.grace == nil {
+		debug.SetGCPercent(-1)
+		p.grace = time.AfterFunc(uncollected, func() { debug.SetGCPercent(p.oldPercent) })
 	}
 	if p.budget == 0 {
 		return 0

@@ -7,16 +7,16 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const hugePage = 2 << 20
-
 // zeroed returns size zero bytes of heap, advised before anything touches them.
-func zeroed(size int) []byte {
+// It skips up to padding bytes in order to start on a huge page.
+func zeroed(size, padding int) []byte {
 	// make clears a block that overlaps recycled memory, and so faults all of it
 	// in on small pages. A Builder's buffer is the one allocation left as it is.
 	var builder strings.Builder
-	builder.Grow(size)
+	builder.Grow(size + padding)
 	builder.WriteByte(0)
-	block := unsafe.Slice(unsafe.StringData(builder.String()), size)
+	block := unsafe.Slice(unsafe.StringData(builder.String()), size+padding)
+	block = block[min(int(-uintptr(unsafe.Pointer(&block[0]))%hugePage), padding):][:size]
 
 	// Rounding the advice outward, where padding would waste memory, lets a block
 	// share its first and last huge page with its neighbours in the heap. Advice

@@ -2,4 +2,4 @@
 
 package mem
 
-func zeroed(size int) []byte { return make([]byte, size) }
+func zeroed(size, _ int) []byte { return make([]byte, size) }

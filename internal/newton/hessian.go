@@ -55,11 +55,12 @@ func (h *hessian) solve(dst, ascent []float64, tolerance float64) {
 	if possible {
 		limit = int(min(price/(2*h.k.Cost(system.Selected)+vectorWork*float64(h.k.Height)), 20*maxConjugate))
 	}
-	if possible && h.expectDirect > 0 && limit < maxConjugate {
+	switch {
+	case possible && h.expectDirect > 0 && limit < maxConjugate:
 		h.expectDirect--
-	} else if h.conjugate(dst, target, limit, false) {
+	case h.conjugate(dst, target, limit, false):
 		possible = false
-	} else {
+	default:
 		h.expectDirect, h.struggled = 8, h.struggled || !possible
 	}
 	if possible && !h.k.Stopped() {

@@ -133,15 +133,18 @@ func (s *Solver) Step(goal Errors) Move { return s.step(goal, true) }
 func (s *Solver) Probe() Move { return s.step(Errors{}, false) }
 
 func (s *Solver) step(goal Errors, advance bool) Move {
-	var primal, dual, previous float64
-	solved, stuck, count := false, 0, 0
+	var (
+		primal, dual, previous float64
+		stuck, count           int
+		solved                 bool
+	)
 	if !s.unsolved {
 		s.stretch()
 	}
 	for ; ; count++ {
-		var size, gap float64
+		var size float64
 		primal, dual, size = s.evaluate()
-		gap = math.Sqrt(kernel.SumSquares(s.ascent))
+		gap := math.Sqrt(kernel.SumSquares(s.ascent))
 		enough := max(0.2*math.Sqrt(s.a*(primal+dual)), s.Accuracy, 4e-16*size)
 		if solved = gap <= enough || stuck >= 3; solved || count == maxNewton || math.IsNaN(gap) || !s.Tick() {
 			break
@@ -214,7 +217,7 @@ func (s *Solver) adapt(move, goal Errors, iterations int, primalIsSlower bool) {
 	if s.t = min(max(s.t, s.tRange[0]), s.tRange[1]); infeasible {
 		s.a /= tighten
 	}
-	if s.t/s.a > maxCondition && infeasible && !(rough && primalIsSlower) {
+	if s.t/s.a > maxCondition && infeasible && (!rough || !primalIsSlower) {
 		s.t = max(s.a*maxCondition, s.tRange[0])
 	}
 	s.a = max(s.a, s.t/maxCondition)
