@@ -2,83 +2,25 @@ package main
 
 import (
 	"math"
-	"slices"
 	"strings"
-	"sync"
 	"testing"
-	"time"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sparsesolve/sparsesolve/internal/rankstest"
 )
-
-// goroutineRank is a rank of a job whose members are goroutines.
-type goroutineRank struct {
-	rank  int
-	links [][]chan []float64 // from, to
-}
-
-func (g goroutineRank) Rank() int { return g.rank }
-func (g goroutineRank) Size() int { return len(g.links) }
-
-func (g goroutineRank) exchange(v []float64) (all [][]float64) {
-	for _, link := range g.links[g.rank] {
-		link <- slices.Clone(v)
-	}
-	for _, from := range g.links {
-		all = append(all, <-from[g.rank])
-	}
-	return all
-}
-
-func (g goroutineRank) Sum(v []float64) {
-	all := g.exchange(v)
-	clear(v)
-	for _, part := range all {
-		floats.Add(v, part)
-	}
-}
-
-func (g goroutineRank) Max(v []float64) {
-	for _, part := range g.exchange(v) {
-		for i := range v {
-			v[i] = max(v[i], part[i])
-		}
-	}
-}
-
-func (g goroutineRank) Gather(block []float64) []float64 {
-	if all := g.exchange(block); g.rank == 0 {
-		return slices.Concat(all...)
-	}
-	return nil
-}
 
 // across runs a command line on three ranks, which must all give the exit code,
 // and returns what they print together.
 func (s *sandbox) across(code int, line string) transcript {
 	s.Helper()
 	const size = 3
-	links := make([][]chan []float64, size)
-	for i := range size * size {
-		links[i/size] = append(links[i/size], make(chan []float64, 1))
-	}
 	var each [size]transcript
-	var ranks sync.WaitGroup
-	for rank := range size {
-		ranks.Go(func() {
-			var stdout, stderr strings.Builder
-			code := runAsRank(s.ctx, goroutineRank{rank, links}, words(line), strings.NewReader(""), &stdout, &stderr)
-			each[rank] = transcript{code, stdout.String(), stderr.String()}
-		})
-	}
-	done := make(chan struct{})
-	go func() { ranks.Wait(); close(done) }()
-	select {
-	case <-done:
-	case <-time.After(2 * time.Minute):
-		s.Fatalf("%s: the ranks hang", line)
-	}
+	rankstest.Run(s.T, size, func(rank rankstest.Member) {
+		var stdout, stderr strings.Builder
+		code := runAsRank(s.ctx, rank, words(line), strings.NewReader(""), &stdout, &stderr)
+		each[rank.Rank()] = transcript{code, stdout.String(), stderr.String()}
+	})
 	all := transcript{code: code}
 	for rank, got := range each {
 		if all.stdout, all.stderr = all.stdout+got.stdout, all.stderr+got.stderr; got.code != code {
