@@ -11,7 +11,7 @@ import (
 // maxSide is the most rows or columns of a matrix-free operator: 8 TB a vector.
 const maxSide = min(1<<40, math.MaxInt/2)
 
-// extent is the size of a matrix-free operator.
+// extent is the size of an operator, or of an image.
 type extent struct{ rows, cols int }
 
 func (e extent) Dims() (rows, cols int) { return e.rows, e.cols }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sparsesolve/sparsesolve/internal/fastpath"
 	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/spare"
 )
 
 // A Layout says which entries of a matrix are adjacent in memory.
@@ -45,13 +46,11 @@ type lineStore interface {
 
 // storedProducts is the LinearOperator of a lineStore.
 type storedProducts struct {
-	rows, cols int
-	layout     Layout
-	lines      lineStore
-	pool       *partialPool
+	extent
+	layout Layout
+	lines  lineStore
+	pool   *spare.Slices[float64] // for partial sums; shared with the subsets
 }
-
-func (a *storedProducts) Dims() (rows, cols int) { return a.rows, a.cols }
 
 func (a *storedProducts) Apply(dst, x []float64) {
 	a.mustFit(x, dst)
@@ -61,12 +60,6 @@ func (a *storedProducts) Apply(dst, x []float64) {
 func (a *storedProducts) ApplyTranspose(dst, y []float64) {
 	a.mustFit(dst, y)
 	a.product(a.layout == RowMajor, dst, nil, y)
-}
-
-func (a *storedProducts) mustFit(x, y []float64) {
-	if len(x) != a.cols || len(y) != a.rows {
-		panic(fmt.Sprintf("operator: vectors of lengths %d and %d do not fit a %d × %d matrix", len(y), len(x), a.rows, a.cols))
-	}
 }
 
 func (a *storedProducts) grid(scatter bool) grid {
@@ -104,7 +97,7 @@ type storedMatrix struct {
 }
 
 func newStoredMatrix(rows, cols int, layout Layout, lines lineStore, newPicker func(int64) columnPicker) *storedMatrix {
-	return &storedMatrix{storedProducts{rows, cols, layout, lines, new(partialPool)}, newPicker}
+	return &storedMatrix{storedProducts{extent{rows, cols}, layout, lines, new(spare.Slices[float64])}, newPicker}
 }
 
 func (a *storedMatrix) NormsAndTranspose(norms, dst, y []float64) {
@@ -120,7 +113,7 @@ func (a *storedMatrix) ColumnNorms(dst []float64) bool {
 }
 
 func (a *storedMatrix) NewSubset(maxBytes int64) Subset {
-	s := &storedSubset{storedProducts{rows: a.rows, pool: a.pool}, a.newPicker(max(maxBytes, 0))}
+	s := &storedSubset{storedProducts{extent: extent{rows: a.rows}, pool: a.pool}, a.newPicker(max(maxBytes, 0))}
 	s.Select(nil)
 	return s
 }

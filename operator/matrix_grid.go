@@ -5,10 +5,9 @@ import (
 	"math/bits"
 	"runtime"
 	"sort"
-	"sync"
 
 	"github.com/sparsesolve/sparsesolve/internal/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/spare"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
@@ -92,10 +91,10 @@ func (g grid) scratchLen(n int, squares bool) int {
 	return (g.parts - 1) * n
 }
 
-func (p gridProduct) run(pool *partialPool) {
+func (p gridProduct) run(pool *spare.Slices[float64]) {
 	if p.parts > 1 {
-		p.scratch = pool.get(p.scratchLen(len(p.dst), p.squares != nil))
-		defer pool.put(p.scratch)
+		p.scratch = pool.Get(p.scratchLen(len(p.dst), p.squares != nil))
+		defer pool.Put(p.scratch)
 	}
 	parallel.For(p.parts*p.strips, 1, p, gridProduct.runCell)
 	if p.parts > 1 || p.squares != nil {
@@ -140,31 +139,4 @@ func (p gridProduct) finish(lo, hi int) {
 			norms[j] = math.Sqrt(s)
 		}
 	}
-}
-
-// A partialPool lends scratch, one slice to each product under way. A sync.Pool
-// would drop them at each collection.
-type partialPool struct {
-	mu   sync.Mutex
-	idle [][]float64
-}
-
-func (p *partialPool) get(n int) []float64 {
-	var s []float64
-	p.mu.Lock()
-	if last := len(p.idle) - 1; last >= 0 {
-		s, p.idle = p.idle[last], p.idle[:last]
-	}
-	p.mu.Unlock()
-	if len(s) < n {
-		// A growing subset asks for a little more each time.
-		s = mem.Make[float64](max(n, min(2*len(s), maxPartial)))
-	}
-	return s
-}
-
-func (p *partialPool) put(s []float64) {
-	p.mu.Lock()
-	p.idle = append(p.idle, s)
-	p.mu.Unlock()
 }

@@ -3,6 +3,7 @@ package spare
 
 import (
 	"sync"
+	"unsafe"
 
 	"github.com/sparsesolve/sparsesolve/internal/mem"
 )
@@ -15,6 +16,9 @@ type Slices[T any] struct {
 	idle [][]T
 }
 
+// maxDoubled is the size in bytes beyond which a slice gets no room to spare.
+const maxDoubled = 8 << 20
+
 // Get lends a slice of length n, with arbitrary contents.
 func (s *Slices[T]) Get(n int) []T {
 	var v []T
@@ -25,7 +29,9 @@ func (s *Slices[T]) Get(n int) []T {
 	}
 	s.mu.Unlock()
 	if cap(v) < n {
-		return mem.Make[T](n)
+		// A growing working set asks for a little more each time.
+		var zero T
+		v = mem.Make[T](max(n, min(2*cap(v), maxDoubled/int(unsafe.Sizeof(zero)))))
 	}
 	return v[:n]
 }
