@@ -93,7 +93,7 @@ func (s step) store(v reg.VecVirtual, a array) {
 }
 
 // stream is sweep over lines that come from memory, a cache line of each at a time.
-func stream(n reg.Register, lines []array, body func(s step, copy int)) {
+func stream(n reg.Register, lines []array, body func(s step, unrolled int)) {
 	sweep(n, cacheLine*8/lines[0].bits/lanes, func(s step, c int) {
 		if c == 1 {
 			for _, line := range lines {
@@ -106,7 +106,7 @@ func stream(n reg.Register, lines []array, body func(s step, copy int)) {
 
 // sweep emits body over n entries: unrolled, then a register at a time, then
 // singly. The body is told which of the unrolled copies it is.
-func sweep(n reg.Register, unroll int, body func(s step, copy int)) {
+func sweep(n reg.Register, unroll int, body func(s step, unrolled int)) {
 	index, last := GP64(), GP64()
 	XORQ(index, index)
 	loop := func(name string, copies, each int) {
