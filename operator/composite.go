@@ -2,35 +2,10 @@ package operator
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/sparsesolve/sparsesolve/internal/fastpath"
 	"github.com/sparsesolve/sparsesolve/internal/spare"
 )
-
-// maxSide is the most rows or columns of a matrix-free operator: 8 TB a vector.
-const maxSide = min(1<<40, math.MaxInt/2)
-
-// extent is the size of an operator, or of an image.
-type extent struct{ rows, cols int }
-
-func (e extent) Dims() (rows, cols int) { return e.rows, e.cols }
-
-func (e extent) Traits() fastpath.Traits { return fastpath.Traits{Verified: true} }
-
-func (e extent) String() string { return fmt.Sprintf("%d × %d", e.rows, e.cols) }
-
-// mustFit panics unless the operator takes x to y.
-func (e extent) mustFit(x, y []float64) {
-	if len(x) != e.cols || len(y) != e.rows {
-		panic(fmt.Sprintf("operator: vectors of lengths %d and %d do not fit a %v operator", len(y), len(x), e))
-	}
-}
-
-func extentOf(a LinearOperator) extent {
-	rows, cols := a.Dims()
-	return extent{rows, cols}
-}
 
 // composite is what the operators that are made of others have in common.
 type composite struct {
@@ -98,40 +73,4 @@ func sides(a LinearOperator, adjoint bool) (out, in int) {
 		return cols, rows
 	}
 	return rows, cols
-}
-
-func normsOf(a LinearOperator, dst []float64) bool {
-	if isOrthogonal(a) {
-		fillWith(dst, 1)
-		return true
-	}
-	n, ok := a.(ColumnNormer)
-	return ok && n.ColumnNorms(dst)
-}
-
-// isOrthogonal reports whether a is known to be square with AᵀA = I.
-func isOrthogonal(a LinearOperator) bool {
-	o, ok := a.(interface{ orthogonal() bool })
-	return ok && o.orthogonal()
-}
-
-func allOrthogonal(parts []LinearOperator) bool {
-	for _, a := range parts {
-		if !isOrthogonal(a) {
-			return false
-		}
-	}
-	return true
-}
-
-// orthonormal is embedded by the orthogonal transforms.
-type orthonormal struct{ extent }
-
-func newOrthonormal(n int) orthonormal { return orthonormal{extent{n, n}} }
-
-func (orthonormal) orthogonal() bool { return true }
-
-func (orthonormal) ColumnNorms(dst []float64) bool {
-	fillWith(dst, 1)
-	return true
 }

@@ -1,9 +1,16 @@
 // Package operator has the linear operators that the solver works with: stored
 // matrices, matrix-free transforms, and ways to combine them.
 //
-// Any type with the three methods of [LinearOperator] will do; [CheckAdjoint]
-// tests one. The operators made here may be shared by concurrent solves, and
-// their products run in parallel and allocate nothing.
+//   - Stored matrices: [NewDense], [NewCSC], [NewCSR], or [FromMatrix] for gonum's.
+//     Package operator/file reads them from files.
+//   - Transforms: [DCT], [Fourier], [Hadamard], [Daubechies], [Convolution] and
+//     [Difference].
+//   - Algebra: [Product], [Transpose], [HStack], [Kronecker] and the like.
+//   - Your own: any type with the three methods of [LinearOperator], or two
+//     functions given to [FromFuncs]. [CheckAdjoint] tests one.
+//
+// The operators made here may be shared by concurrent solves. Their products run
+// in parallel, and allocate nothing once they have their work space.
 package operator
 
 // A LinearOperator is a real matrix A known through its products.

@@ -2,9 +2,35 @@ package operator
 
 import (
 	"fmt"
+	"math"
 
+	"github.com/sparsesolve/sparsesolve/internal/fastpath"
 	"github.com/sparsesolve/sparsesolve/internal/fft"
 )
+
+// maxSide is the most rows or columns of a matrix-free operator: 8 TB a vector.
+const maxSide = min(1<<40, math.MaxInt/2)
+
+// extent is the size of an operator, or of an image.
+type extent struct{ rows, cols int }
+
+func (e extent) Dims() (rows, cols int) { return e.rows, e.cols }
+
+func (e extent) Traits() fastpath.Traits { return fastpath.Traits{Verified: true} }
+
+func (e extent) String() string { return fmt.Sprintf("%d × %d", e.rows, e.cols) }
+
+// mustFit panics unless the operator takes x to y.
+func (e extent) mustFit(x, y []float64) {
+	if len(x) != e.cols || len(y) != e.rows {
+		panic(fmt.Sprintf("operator: vectors of lengths %d and %d do not fit a %v operator", len(y), len(x), e))
+	}
+}
+
+func extentOf(a LinearOperator) extent {
+	rows, cols := a.Dims()
+	return extent{rows, cols}
+}
 
 // imageShape reads the shape of a transform's input: a length, which stands for
 // an image of one row, or a height and a width.
