@@ -1,9 +1,6 @@
 package prox
 
-import (
-	"fmt"
-	"math"
-)
+import "math"
 
 // Throughout, f(x) = (x − v)²/2 + step·φ(|x|) is what a proximal map minimises.
 
@@ -81,12 +78,4 @@ func newtonDip[P curved](p P, v, step float64) float64 {
 		x -= move
 	}
 	return x
-}
-
-// above checks that a parameter is finite and greater than floor.
-func above(penalty, name string, value, floor float64) error {
-	if value > floor && !math.IsInf(value, 1) {
-		return nil
-	}
-	return fmt.Errorf("the %s penalty needs a finite %s above %g, but %s is %g", penalty, name, floor, name, value)
 }
