@@ -45,10 +45,10 @@ type Proximal interface {
 type NPG struct {
 	F Smooth
 	P Proximal
-	// Weight is θ, by default 1. Like LMin and LMax, it may change between steps.
+	// Weight is θ > 0; zero stands for 1. Like LMin and LMax, it may change between steps.
 	Weight     float64
 	LMin, LMax float64 // the range of the first L tried: 1 and 1e8
-	Tau, C     float64 // the line search: 2 and 1e-4
+	Tau, C     float64 // the line search's τ > 1 and c: 2 and 1e-4
 	History    int     // how many values of F it compares with, M + 1: 5
 	// Ranks, if not nil, holds x in blocks. F and P then return totals over all.
 	Ranks parallel.Group
@@ -76,8 +76,12 @@ const rounding = 1e-14
 const maxGrowth = 1e60
 
 // Reset starts from a copy of x, which must have a finite P, with the given
-// first curvature. It allocates only if x is longer than any before.
+// first curvature. It allocates only if x is longer than any before. It panics
+// if Tau or History is out of range.
 func (s *NPG) Reset(x []float64, curvature float64) {
+	if !(cmp.Or(s.Tau, 2) > 1) || s.History < 0 { // the line search would never end, or have no past
+		panic("nlp: Tau must be above 1, and History not negative")
+	}
 	for _, v := range [...]*[]float64{&s.x, &s.grad, &s.trial, &s.trialGrad} {
 		*v = mem.Resize(*v, len(x))
 	}
