@@ -12,6 +12,7 @@ type Group interface {
 	Size() int
 	// Sum replaces each entry of v with its sum over the members.
 	Sum(v []float64)
-	// Max replaces each entry of v with its maximum over the members.
+	// Max replaces each entry of v with its maximum over the members, or with
+	// NaN if any has NaN there.
 	Max(v []float64)
 }

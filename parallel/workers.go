@@ -1,6 +1,7 @@
 package parallel
 
 import (
+	"math"
 	"runtime"
 	"runtime/debug"
 	"sync/atomic"
@@ -34,6 +35,9 @@ var (
 // share runs every block of job, with as many workers as GOMAXPROCS allows.
 func share(job runner, blocks int) {
 	helpers := min(runtime.GOMAXPROCS(0), blocks) - 1
+	if uint64(blocks) > math.MaxUint32 { // more than a desk can count
+		helpers = 0
+	}
 	var d *desk
 	for i := 0; helpers > 0 && d == nil && i < len(desks); i++ {
 		if desks[i].taken.CompareAndSwap(false, true) {
@@ -144,8 +148,8 @@ func await(done func() bool) {
 }
 
 // Settle ends the worker goroutines now and waits for them. Left alone, they
-// end within a millisecond of the last call. Workers that another goroutine's
-// call is using are left to it.
+// end within a millisecond of the last call, so only a check for leaked goroutines
+// needs it. Workers that another goroutine's call is using are left to it.
 func Settle() {
 	settling.Add(1)
 	defer settling.Add(-1)
