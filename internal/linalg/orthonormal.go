@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 
 	"github.com/sparsesolve/sparsesolve/internal/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/spare"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
@@ -21,9 +21,7 @@ func OrthonormalizeRows(a []float64, rows, cols int) error {
 		return fmt.Errorf("%d rows of length %d cannot be orthonormal", rows, cols)
 	}
 	l := mem.Make[float64](rows * rows)
-	w := whitening{view{a, cols}, view{l, rows}, rows, &sync.Pool{New: func() any {
-		return &view{mem.Make[float64](min(blockSide, cols) * rows), rows}
-	}}}
+	w := whitening{view{a, cols}, view{l, rows}, rows, new(spare.Slices[float64])}
 	for range maxPasses {
 		Gram(l, a, rows, cols)
 		if !Cholesky(l, rows) || smallestSine(l, rows) < 1e-7 {
@@ -70,18 +68,18 @@ func defect(a []float64, rows, cols int) float64 {
 type whitening struct {
 	a, l       view
 	rows       int
-	transposed *sync.Pool
+	transposed *spare.Slices[float64]
 }
 
 func (w whitening) runColumns(lo, hi int) {
-	t, _ := w.transposed.Get().(*view)
-	defer w.transposed.Put(t)
+	t := view{w.transposed.Get((hi - lo) * w.rows), w.rows}
+	defer w.transposed.Put(t.data)
 	for i := range w.rows {
 		for j, v := range w.a.row(i, hi)[lo:] {
 			t.data[j*t.stride+i] = v
 		}
 	}
-	divide(*t, w.l, hi-lo, w.rows)
+	divide(t, w.l, hi-lo, w.rows)
 	for i := range w.rows {
 		row := w.a.row(i, hi)[lo:]
 		for j := range row {
