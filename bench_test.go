@@ -113,6 +113,7 @@ func bowmanProducts(m interface {
 	return operator.FromFuncs(rows, cols, times(false), times(true))
 }
 
+// BenchmarkDense times both products in each storage, beside gonum's.
 func BenchmarkDense(b *testing.B) {
 	for _, shape := range [][2]int{{1440, 6144}, {3600, 15360}, {16, 1_000_000}, {1_000_000, 16}} {
 		rows, cols := shape[0], shape[1]
@@ -165,6 +166,7 @@ func randomCSR() (operator.LinearOperator, int) {
 	return mustStore(operator.NewCSR(sparseRows, sparseCols, m.indptr, m.indices, m.values)), m.bytes()
 }
 
+// BenchmarkSparse times both products at ten entries a column, beside james-bowman/sparse's.
 func BenchmarkSparse(b *testing.B) {
 	b.Run("CSC", func(b *testing.B) {
 		a, bytes := randomCSC()
@@ -199,6 +201,7 @@ func benchSubset(b *testing.B, a operator.LinearOperator, bytes, every int) {
 	benchStored(b, "products", bytes/every, subset)
 }
 
+// BenchmarkSubset times working sets of the stored matrices.
 func BenchmarkSubset(b *testing.B) {
 	for _, shape := range [][2]int{{1440, 6144}, {3600, 15360}} {
 		rows, cols := shape[0], shape[1]
