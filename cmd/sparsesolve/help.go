@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -71,6 +72,33 @@ func choiceVar(cmd *cobra.Command, value *string, name, initial string, choices 
 	*value = initial
 	cmd.Flags().Var(oneOf{value, choices}, name, usage+": "+alternatives(choices))
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+}
+
+// valueRules says what a value of each of pflag's types looks like. Its own errors speak of strconv.
+var valueRules = map[string]string{
+	"float64":      "a number such as 0.5 or 1e-3",
+	"float64Slice": "a list of numbers such as 4,2,0.5",
+	"int":          "a whole number in plain digits",
+	"intSlice":     "a list of whole numbers such as 1,2",
+	"uint64":       "a whole number in plain digits, 0 or more",
+	"duration":     "a time with its unit, such as 90s, 5m or 2h",
+	"bool":         "true or false",
+}
+
+// flagError restates a mistake in the flags.
+func flagError(cmd *cobra.Command, err error) error {
+	var invalid *pflag.InvalidValueError
+	var unknown *pflag.NotExistError
+	if errors.As(err, &invalid) {
+		if f := invalid.GetFlag(); valueRules[f.Value.Type()] != "" {
+			return usagef("--%s is %q, but must be %s", f.Name, invalid.GetValue(), valueRules[f.Value.Type()])
+		}
+	} else if errors.As(err, &unknown) {
+		if name, _, _ := strings.Cut(unknown.GetSpecifiedShortnames(), "="); cmd.Flags().Lookup(name) != nil {
+			return usagef("-%s needs two dashes: --%[1]s", name)
+		}
+	}
+	return usagef("%w; see '%s --help'", err, cmd.CommandPath())
 }
 
 // refuseEmptyValues catches a flag given as "", which is most often an unset

@@ -59,9 +59,7 @@ Exit codes: 0 converged, 1 failure outside the input, 2 bad usage or input,
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("sparsesolve {{.Version}}\n")
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return usagef("%w; see '%s --help'", err, cmd.CommandPath())
-	})
+	root.SetFlagErrorFunc(flagError)
 	// One line for each subcommand.
 	root.AddCommand(newReproduceCommand())
 	root.AddCommand(newCompareCommand())

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/spf13/cobra"
@@ -53,6 +54,14 @@ func (f *noiseFlags) check(cmd *cobra.Command) error {
 }
 
 func (f *noiseFlags) penalized() bool { return f.given == "lambda" }
+
+// whyZero explains an x of zeros, which is most often a noise level in the wrong units.
+func (f *noiseFlags) whyZero(sigma, residual number) string {
+	if f.penalized() {
+		return "x is zero; --lambda weighs the fit, not the penalty, so try a larger one"
+	}
+	return fmt.Sprintf("x is zero, which already fits b to %v; only a sigma below that, not %v, lets entries in", residual, sigma)
+}
 
 var errNoSigma = usagef(`say how closely Ax must fit b, with one of
   --sigma S       the bound on ‖Ax − b‖₂; 0 means Ax = b

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -18,6 +19,9 @@ import (
 // maxPoints bounds a sweep, which keeps an x for each.
 const maxPoints = 10_000
 
+// The ends of a range that are not given, as shares of ‖b‖. They are those of continuation.Path.
+const defaultFrom, defaultTo = 0.9, 1e-3
+
 type pathCommand struct {
 	problem *problemFlags
 	solver  *solverFlags
@@ -27,6 +31,7 @@ type pathCommand struct {
 	sigmas   []float64
 	from, to float64
 	points   int
+	ranged   bool // one of those three is given
 	folds    continuation.Folds
 }
 
@@ -49,8 +54,8 @@ feasible. The problem is given as for solve; see 'sparsesolve solve --help'.`,
 	}
 	flags := cmd.Flags()
 	section(cmd, "The sweep", func() {
-		flags.Float64Var(&p.from, "from", 0, "the largest `sigma` of a geometric range")
-		flags.Float64Var(&p.to, "to", 0, "its smallest `sigma`")
+		flags.Float64Var(&p.from, "from", 0, "the largest `sigma` of a geometric range (default 0.9‖b‖)")
+		flags.Float64Var(&p.to, "to", 0, "its smallest `sigma` (default 0.001‖b‖)")
 		flags.IntVar(&p.points, "points", 25, "the `number` of values in it")
 		flags.Float64SliceVar(&p.sigmas, "sigmas", nil, "a `list` such as 4,2,1 in place of a range")
 		flags.Lookup("sigmas").DefValue = ""
@@ -70,28 +75,42 @@ func (p *pathCommand) outputs() []output {
 	return []output{arrayOutput("-o", p.output), plotOutput(p.plot)}
 }
 
-// check finds the mistakes that need no file to be read, and lays out a range.
+// check finds the mistakes that need no file to be read.
 func (p *pathCommand) check(cmd *cobra.Command) error {
 	given := cmd.Flags().Changed
-	ranged := given("from") || given("to") || given("points")
+	p.ranged = given("from") || given("to") || given("points")
+	badEnd := func(name string, v float64) bool { return given(name) && (!(v > 0) || math.IsInf(v, 1)) }
 	switch {
 	case p.json && p.csv:
 		return usagef("--json and --csv both say how to print the table; use one of them")
 	case given("cv") && p.folds.K < 2:
 		return usagef("--cv is %d, but there must be at least 2 folds", p.folds.K)
-	case ranged && given("sigmas"):
+	case p.ranged && given("sigmas"):
 		return usagef("--sigmas is in place of --from, --to and --points")
 	case slices.ContainsFunc(p.sigmas, func(s float64) bool { return !(s >= 0) || math.IsInf(s, 1) }):
 		return usagef("--sigmas is %v, but each must be a finite number, 0 or more", p.sigmas)
 	case p.points < 2 || p.points > maxPoints:
 		return usagef("--points is %d, but must be from 2 to %d", p.points, maxPoints)
-	case ranged && (!(p.from > 0 && p.to > 0) || math.IsInf(max(p.from, p.to), 1)):
-		return usagef("a range needs both --from and --to, each a positive number")
-	case ranged:
-		p.sigmas = floats.LogSpan(make([]float64, p.points), p.from, p.to)
-		p.sigmas[0], p.sigmas[p.points-1] = p.from, p.to // without the logarithm's rounding
+	case badEnd("from", p.from) || badEnd("to", p.to):
+		return usagef("--from and --to must be positive numbers, since the range is geometric; --sigmas can list 0")
 	}
 	return checkOutputs(p.outputs()...)
+}
+
+// layOut fills in the sigmas of a range. An end that is not given comes from ‖b‖.
+func (p *pathCommand) layOut(norm float64) error {
+	from, to := cmp.Or(p.from, defaultFrom*norm), cmp.Or(p.to, defaultTo*norm)
+	switch {
+	case p.from == 0 && p.to == 0 && to == 0:
+		return nil // b is zero, and there is nothing to sweep
+	case p.from == 0 && to >= from:
+		return usagef("--to is %v, but the range starts at 0.9‖b‖ = %v; give --from too", to, number(from))
+	case p.to == 0 && (to >= from || to == 0):
+		return usagef("--from is %v, but the range ends at 0.001‖b‖ = %v; give --to too", from, number(to))
+	}
+	p.sigmas = floats.LogSpan(make([]float64, p.points), from, to)
+	p.sigmas[0], p.sigmas[p.points-1] = from, to // without the logarithm's rounding
+	return nil
 }
 
 func (p *pathCommand) run(cmd *cobra.Command, args []string) error {
@@ -154,6 +173,11 @@ func (p *pathCommand) prepare(m *model.Model, memory *memoryPlan) error {
 	}
 	if err := errors.Join(spareInputs(m, p.outputs()...), checkHolds(m, p.outputs()[0])); err != nil {
 		return err
+	}
+	if p.ranged {
+		if err := p.layOut(floats.Norm(m.Problem.RHS, 2)); err != nil {
+			return err
+		}
 	}
 	// The answers so far are kept beside each solve, and cross-validation has two paths at once.
 	_, n := m.Problem.A.Dims()

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -28,6 +29,26 @@ func TestPathWritesAnXForEachRowOfItsTable(t *testing.T) {
 		s.near("the residual", c.residual(x), sigma, 1e-3)
 	}
 	s.mentions(s.text("p.svg"), "x[90]", "Nonzeros")
+}
+
+func TestARangeTakesItsMissingEndsFromB(t *testing.T) {
+	s := newSandbox(t)
+	s.save("b.txt", 6, 8)
+	s.save("zero.txt", 0, 0)
+	for flags, want := range map[string][]float64{
+		"-b b.txt":          {9, 0.3, 0.01},
+		"-b b.txt --from 1": {1, 0.1, 0.01},
+		"-b b.txt --to 1":   {9, 3, 1},
+		"-b zero.txt":       {0},
+	} {
+		var got []float64
+		for _, point := range s.decode(s.expect(exitOK, "path -A eye(2) --json --points 3 "+flags).stdout)["points"].([]any) {
+			got = append(got, fields(point.(map[string]any)).number("sigma"))
+		}
+		if !floats.EqualApprox(got, want, 1e-12) {
+			t.Errorf("%s: the sigmas are %v, want %v", flags, got, want)
+		}
+	}
 }
 
 func TestCrossValidationFindsTheNoiseLevel(t *testing.T) {
@@ -57,7 +78,9 @@ func TestPathExitCodes(t *testing.T) {
 		{exitInfeasible, "--sigmas 1 -o x.txt --plot p.svg", "1.414"},
 		{exitStopped, "--timeout 1ns", "time_limit"},
 		{exitStopped, "--timeout 1ns --cv 2", "stopped early"},
-		{exitUsage, "--from 1", "--to"},
+		{exitUsage, "--from 0.001", "give --to"},
+		{exitUsage, "--to 3", "give --from"},
+		{exitUsage, "--to 0", "positive"},
 		{exitUsage, "--from 1 --to 2 --points 1", "--points"},
 		{exitUsage, "--from 1 --sigmas 2", "in place of"},
 		{exitUsage, "--sigmas 2,-1", "--sigmas"},

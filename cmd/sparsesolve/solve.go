@@ -178,6 +178,9 @@ func (s *solveCommand) finish(res *continuation.Result, spent effort, history []
 	if s.noise.penalized() {
 		r.Sigma, r.Lambda = absent, number(s.noise.value)
 	}
+	if r.Status == continuation.Converged && r.Nonzeros == 0 && r.ResidualNorm > 0 {
+		r.Warnings = append(r.Warnings, s.noise.whyZero(r.Sigma, r.ResidualNorm))
+	}
 	var unwritten error // the report is still of use
 	if solved {
 		var sizes []float64

@@ -360,6 +360,28 @@ func TestInfeasibleGivesTheLeastSigmaAndNoX(t *testing.T) {
 	}
 }
 
+func TestATransposedFileGivesTheSameAnswer(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(1)
+	s.saveMatrix("At.npy", c.a.T())
+	s.zip("p.npz", "At.npy", "b.npy")
+	for _, matrix := range []string{"At.npy.T", `"p.npz:At".T`} {
+		_, x := s.solve("-b b.npy --sigma 0.01 -A " + matrix)
+		s.recovers(x, c.signal(), 0.01)
+	}
+}
+
+func TestAnXOfZerosIsExplained(t *testing.T) {
+	s := newSandbox(t)
+	s.save("b.txt", 3, 4)
+	const line = "solve -A eye(2) -b b.txt "
+	s.mentions(s.expect(exitOK, line+"--sigma 6").stderr, "x is zero, which already fits b to 5")
+	s.mentions(s.expect(exitOK, line+"--lambda 0.001").stderr, "x is zero", "larger")
+	if got := s.expect(exitOK, line+"-q --sigma 4").stderr; got != "" {
+		t.Errorf("a nonzero x drew %q", got)
+	}
+}
+
 func TestBadInputIsNamedAndTouchesNoOutput(t *testing.T) {
 	s := newSandbox(t)
 	s.plant(1)
@@ -368,6 +390,8 @@ func TestBadInputIsNamedAndTouchesNoOutput(t *testing.T) {
 	s.save("nan.npy", append(make([]float64, caseRows-1), math.NaN())...)
 	s.save("minus.txt", append(make([]float64, caseCols-1), -0.5)...)
 	s.save("ones.txt", slices.Repeat([]float64{1}, caseCols)...)
+	s.write("long.txt", strings.Repeat("0\n", caseRows+1))
+	s.write("pairs.txt", strings.Repeat("1 0.5\n", caseRows))
 	const ab, all = "-A A.npy -b b.npy ", caseFlags + " "
 	for flags, want := range map[string]string{
 		"":                                                 "no matrix",
@@ -375,6 +399,13 @@ func TestBadInputIsNamedAndTouchesNoOutput(t *testing.T) {
 		"A.npy b.npy --sigma 1":                            "at most one file",
 		"-A missing.npy -b b.npy --sigma 1":                "missing.npy",
 		"-A A.npy -b short.txt --sigma 1":                  "b has 3 entries, but A has 40 rows",
+		"-A b.npy -b A.npy --sigma 1":                      "swapped",
+		"-A A.npy -b long.txt --sigma 1":                   "first line",
+		"-A A.npy -b pairs.txt --sigma 1":                  "labels the rows",
+		ab + "--sigma 0,1":                                 `--sigma is "0,1", but must be a number`,
+		ab + "-sigma 1":                                    "two dashes: --sigma",
+		all + "--timeout 10":                               "such as 90s",
+		all + "--max-iter 1e4":                             "plain digits",
 		"-A A.npy -b ones.txt --sigma 1":                   "transposed",
 		"-A A.npy -b nan.npy --sigma 1":                    "nan.npy: entry 40 is NaN",
 		"-A nan.npy -b b.npy --sigma 1":                    "NaN",

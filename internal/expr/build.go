@@ -68,7 +68,10 @@ func (f factor) build(files Files, input Shape) (op Operator, err error) {
 			return op, err
 		}
 		rows, cols := re.Dims()
-		return fromParts(re, im, Shape{cols}, Shape{rows})
+		if op, err = fromParts(re, im, Shape{cols}, Shape{rows}); err != nil || !f.transposed {
+			return op, err
+		}
+		return op.Transpose(), nil
 	}
 	c := call{shape: f.shape, base: f.base, file: f.file}
 	if c.shape == nil && (!f.transposed || f.kind.orthonormal) {

@@ -93,6 +93,7 @@ func TestFactorsMatchTheirDefinitions(t *testing.T) {
 		{"conv(k) * diag(d)", Shape{2, 2}, Shape{3, 2}, []float64{1, -4, 11, -28, -12, 32}},
 		{"dct(2x2)", nil, Shape{2, 2}, []float64{7.5, -2.5, -4.5, 1.5}},
 		{"db2().T * db2(4) * haar(4).T * haar * hadamard * hadamard * eye(4)", nil, Shape{4}, x},
+		{"diff(4).T * diff(4) * dct.T * dct", Shape{4}, Shape{4}, []float64{-1, -1, -2, 4}},
 		{"diff(4)", nil, Shape{3}, []float64{1, 2, 4}},
 		{"my (2) * x.np * M", nil, Shape{1}, []float64{26}},
 		{"diag(a, b).txt) * 'M'", nil, Shape{2}, []float64{6, -4}},
@@ -104,6 +105,21 @@ func TestFactorsMatchTheirDefinitions(t *testing.T) {
 			t.Errorf("%s: %v", c.text, err)
 		} else if got := apply(op, x); !slices.Equal(op.Out, c.out) || !floats.EqualApprox(got, c.want, 1e-12) {
 			t.Errorf("%s gives %v of shape %v, want %v of shape %v", c.text, got, op.Out, c.want, c.out)
+		}
+	}
+}
+
+func TestAStoredMatrixCanBeTransposed(t *testing.T) {
+	for text, want := range map[string][]float64{
+		"M.T":          {files["M"].Re[0], files["M"].Re[1], files["M"].Re[2], files["M"].Re[3]},
+		"M * 'M'.T ":   {floats.Dot(files["M"].Re[:4], files["M"].Re[:4]), floats.Dot(files["M"].Re[4:], files["M"].Re[:4])},
+		"z.T * eye(1)": {files["z"].Re[0], -files["z"].Im[0], files["z"].Re[1], -files["z"].Im[1]},
+	} {
+		op, err := build(text, nil)
+		if err != nil {
+			t.Errorf("%s: %v", text, err)
+		} else if got := apply(op, []float64{1, 0}); !floats.EqualApprox(got, want, 1e-12) {
+			t.Errorf("%s gives %v, want %v", text, got, want)
 		}
 	}
 }
@@ -132,6 +148,7 @@ func TestAMistakeIsPointedAt(t *testing.T) {
 		{"rows(keep) * dtc(4)", "dtc", `no factor "dtc"`},
 		{"rows(keep) dct(4)", "d", "expected *"},
 		{"rows(keep) * * dct(4)", "*", "expected a file or a factor"},
+		{"M @ dct(4)", "@", "joined by *"},
 		{"dct(4", "(", "never closed"},
 		{"dct(4x4x4)", "4x4x4", "dct(HxW)"},
 		{"dct(0)", "0", "a size must be"},

@@ -3,7 +3,7 @@
 //
 //	rows(keep.npy, base=1) * dct(256x256) * diag(signs.npy)
 //
-// A factor is the name of a file or a call, and .T after a call transposes it.
+// A factor is the name of a file or a call, and .T after either transposes it.
 // File names need no quoting: the longest text that names a file is that file.
 package expr
 
@@ -61,7 +61,7 @@ func (e *Expr) errorf(at span, format string, args ...any) error {
 // File returns the name of the file if the expression is nothing else.
 func (e *Expr) File() (name string, ok bool) {
 	f := e.factors[0]
-	return f.file, len(e.factors) == 1 && f.kind == nil
+	return f.file, len(e.factors) == 1 && f.kind == nil && !f.transposed
 }
 
 // Shape returns the shape that the rightmost factor states, or nil.
@@ -106,7 +106,7 @@ type parser struct {
 }
 
 var (
-	callStart = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9]*)\s*(\(|\*|$)`)
+	callStart = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9]*)\s*(\(|\*|$|\.T\s*(?:\*|$))`)
 	shapeText = regexp.MustCompile(`^\d+(\s*[xX×]\s*\d+)*$`)
 	digits    = regexp.MustCompile(`\d+`)
 	baseText  = regexp.MustCompile(`^base\s*=\s*([01])$`)
@@ -150,14 +150,17 @@ func (p *parser) word(stops string) (string, span) {
 }
 
 // existing consumes the longest name of a file that ends at one of the stops or
-// at the end of the text.
-func (p *parser) existing(stops string) (string, bool) {
+// at the end of the text. A suffix may stand between, and is not consumed.
+func (p *parser) existing(stops, suffix string) (string, bool) {
 	p.skipSpace()
 	rest := p.rest()
 	for end := len(rest); end > 0; end = strings.LastIndexAny(rest[:end], stops) {
-		if name := strings.TrimRight(rest[:end], " \t\n"); p.exists(name) {
-			p.pos += len(name)
-			return name, true
+		text := strings.TrimRight(rest[:end], " \t\n")
+		for _, name := range []string{text, strings.TrimSuffix(text, suffix)} {
+			if p.exists(name) {
+				p.pos += len(name)
+				return name, true
+			}
 		}
 	}
 	return "", false
@@ -166,7 +169,7 @@ func (p *parser) existing(stops string) (string, bool) {
 // file consumes the name of a file, which may be in quotes. Whether the file can
 // be read is for its reader to say.
 func (p *parser) file(stops string) (string, error) {
-	if name, ok := p.existing(stops); ok {
+	if name, ok := p.existing(stops, ""); ok {
 		return name, nil
 	}
 	for _, quote := range []string{`"`, `'`} {
@@ -190,8 +193,9 @@ func (p *parser) file(stops string) (string, error) {
 func (p *parser) factor() (f factor, err error) {
 	p.skipSpace()
 	f.from = p.pos
-	if name, ok := p.existing("*"); ok {
-		f.file, f.to = name, p.pos
+	if name, ok := p.existing("*", ".T"); ok {
+		f.file = name
+		p.transpose(&f)
 		return f, nil
 	}
 	if p.pos == len(p.text) || p.text[p.pos] == '*' {
@@ -206,12 +210,21 @@ func (p *parser) factor() (f factor, err error) {
 	}
 	if f.kind == nil {
 		f.file, err = p.file("*")
+		if at := strings.Index(p.text[f.from:p.pos], " @ "); at >= 0 && !p.exists(f.file) {
+			return f, p.errorf(span{f.from + at + 1, f.from + at + 2}, "there is no such file, and factors are joined by *")
+		}
 	} else {
 		p.pos += len(f.name)
 		err = p.arguments(&f)
 	}
-	f.to = len(strings.TrimRight(p.text[:p.pos], " \t\n"))
+	p.transpose(&f)
 	return f, err
+}
+
+// transpose ends a factor, with its .T if it has one.
+func (p *parser) transpose(f *factor) {
+	f.transposed = p.take(".T")
+	f.to = len(strings.TrimRight(p.text[:p.pos], " \t\n"))
 }
 
 // looksLikeFile tells a missing "copy (2).csv" from a misspelt call.
@@ -246,7 +259,6 @@ func (p *parser) arguments(f *factor) (err error) {
 		}
 		return p.errorf(p.here(), "expected ), as in %s", f.kind.usage)
 	}
-	f.transposed = p.take(".T")
 	return nil
 }
 

@@ -53,12 +53,18 @@ func (m *Model) misfit(b expr.Shape, a expr.Operator) error {
 	}
 	hint := ""
 	switch {
+	case b.IsImage() && m.Cols == 1 && b[0] == m.Rows, b.IsImage() && m.Rows == 1 && b[0] == m.Cols:
+		hint = "; -A and -b may be swapped"
+	case b.IsImage() && b[0] == m.Rows && b[1] == 2:
+		hint = "; if its first column labels the rows, delete it, or for two right-hand sides add --joint"
 	case b.IsImage() && b[0] == m.Rows:
 		hint = "; for several right-hand sides, add --joint"
 	case b.IsImage() && m.spec.Joint:
 		hint = "; with --joint, each right-hand side is a column"
 	case !b.IsImage() && b[0] == m.Cols && a.Mask == nil:
-		hint = fmt.Sprintf("; it has %d columns, so it may be transposed", m.Cols)
+		hint = fmt.Sprintf("; it has %d columns, so it may be transposed, which -A FILE.T undoes", m.Cols)
+	case !b.IsImage() && b[0] == m.Rows+1:
+		hint = "; if its first line is a name, such as the 0 that pandas writes, delete it"
 	}
 	return fmt.Errorf("%s: b has %v entries, but %s%s", m.spec.RHS, b, want, hint)
 }
