@@ -6,11 +6,15 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/sparsesolve/sparsesolve/internal/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/ranks"
+	"github.com/sparsesolve/sparsesolve/internal/system"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 
@@ -37,14 +41,16 @@ type Validation struct {
 // CrossValidate chooses σ for a user who does not know the noise level. It takes
 // the [Path] of p, then repeats it K times with one fold of the rows held out and
 // each σ scaled by the square root of the share of rows left. A fold that cannot
-// reach a σ is judged by its closest fit. If the context ends first, the error
-// wraps the context's.
+// reach a σ is judged by its closest fit. Normalize uses the norms of the whole
+// columns, where A gives them. If the context ends first, the error wraps the context's.
 func CrossValidate(ctx context.Context, p Problem, sigmas []float64, folds Folds, s *Settings) (*Validation, error) {
 	folds.K = cmp.Or(folds.K, 5)
-	if err := folds.check(p); err != nil {
+	v := validator{Folds: folds, settings: s.filled()}
+	v.ranks.Group = v.settings.Ranks
+	if err := v.ranks.Agree(folds.check(p), ErrInput); err != nil {
 		return nil, err
 	}
-	v := validator{Folds: folds, settings: s.filled()}
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	v.progress.report = v.settings.Progress
 
 	path, err := v.fit(ctx, p, sigmas, 0)
@@ -59,7 +65,9 @@ func CrossValidate(ctx context.Context, p Problem, sigmas []float64, folds Folds
 			feasible = append(feasible, point.Sigma)
 		}
 		if folds.Intercept {
-			v.residual(residual, p, point.X)
+			if err := v.residual(residual, p, point.X); err != nil {
+				return nil, err
+			}
 			out.Intercepts = append(out.Intercepts, stat.Mean(residual, nil))
 		}
 	}
@@ -116,6 +124,9 @@ type validator struct {
 	Folds
 	settings Settings
 	progress sweepProgress
+	ranks    ranks.Comm
+	// whole is A as the first fit saw it.
+	whole operator.LinearOperator
 }
 
 // fit takes the path that is the given part of the work. The best constant for
@@ -124,6 +135,11 @@ func (v *validator) fit(ctx context.Context, p Problem, sigmas []float64, part i
 	if v.Intercept {
 		p.A, p.RHS = operator.Centered(p.A), slices.Clone(p.RHS)
 		floats.AddConst(-stat.Mean(p.RHS, nil), p.RHS)
+	}
+	if part == 0 {
+		v.whole = p.A
+	} else if rows, _ := v.whole.Dims(); p.Normalize {
+		p.A = fold{p.A, v.whole, math.Sqrt(float64(len(p.RHS)) / float64(rows))}
 	}
 	s := v.settings
 	s.Progress = v.progress.part(part, v.K+1)
@@ -136,17 +152,43 @@ func (v *validator) fit(ctx context.Context, p Problem, sigmas []float64, part i
 }
 
 // residual sets dst to b − Ax.
-func (v *validator) residual(dst []float64, p Problem, x []float64) {
-	p.A.Apply(dst, x)
-	if v.settings.Ranks != nil {
-		v.settings.Ranks.Sum(dst)
-	}
-	floats.SubTo(dst, p.RHS, dst)
+func (v *validator) residual(dst []float64, p Problem, x []float64) error {
+	k := system.New(context.Background(), system.Config{A: p.A, RHS: p.RHS, Ranks: &v.ranks})
+	r := k.NewVector()
+	k.Residual(system.All, r, x)
+	floats.ScaleTo(dst, -1, r)
+	return v.ranks.Agree(k.Err(), ErrInput)
 }
+
+// fold is the training rows of A. It gives the norms of the whole columns, in
+// proportion, since its own would cost a product each.
+type fold struct {
+	operator.LinearOperator
+	whole operator.LinearOperator
+	share float64
+}
+
+func (f fold) ColumnNorms(dst []float64) bool {
+	normer, ok := f.whole.(operator.ColumnNormer)
+	if ok = ok && normer.ColumnNorms(dst); ok {
+		floats.Scale(f.share, dst)
+	}
+	return ok
+}
+
+func (f fold) NewSubset(maxBytes int64) operator.Subset {
+	if s, ok := f.LinearOperator.(operator.Subsetter); ok {
+		return s.NewSubset(maxBytes)
+	}
+	return nil
+}
+
+func (f fold) Traits() fastpath.Traits { return fastpath.TraitsOf(f.LinearOperator) }
+func (f fold) Err() error              { return fastpath.Err(f.LinearOperator) }
 
 // holdOut fits the train rows at each of the falling sigmas, and returns the
 // mean squared errors on the test rows.
-func (v *validator) holdOut(ctx context.Context, p Problem, sigmas []float64, train, test []int, fold int) ([]float64, error) {
+func (v *validator) holdOut(ctx context.Context, p Problem, sigmas []float64, train, test []int, number int) ([]float64, error) {
 	keep, err := operator.Selection(len(p.RHS), train)
 	if err != nil {
 		return nil, err
@@ -159,7 +201,7 @@ func (v *validator) holdOut(ctx context.Context, p Problem, sigmas []float64, tr
 	keep.Apply(part.RHS, p.RHS)
 	scaled := slices.Clone(sigmas)
 	floats.Scale(math.Sqrt(float64(len(train))/float64(len(p.RHS))), scaled)
-	path, err := v.fit(ctx, part, scaled, fold+1)
+	path, err := v.fit(ctx, part, scaled, number+1)
 	if err != nil {
 		return nil, err
 	}
@@ -167,7 +209,9 @@ func (v *validator) holdOut(ctx context.Context, p Problem, sigmas []float64, tr
 	errs := make([]float64, len(sigmas))
 	residual, trained := make([]float64, len(p.RHS)), make([]float64, len(train))
 	for i := range errs {
-		v.residual(residual, p, path[min(i, len(path)-1)].X)
+		if err := v.residual(residual, p, path[min(i, len(path)-1)].X); err != nil {
+			return nil, err
+		}
 		intercept := 0.0
 		if v.Intercept {
 			keep.Apply(trained, residual)

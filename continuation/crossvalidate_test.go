@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsesolve/sparsesolve/continuation"
+	"github.com/sparsesolve/sparsesolve/internal/testproblem"
 )
 
 func ExampleCrossValidate() {
@@ -100,5 +101,14 @@ func TestCrossValidationRefusesBadInputAndStopsWhenAsked(t *testing.T) {
 	cancel()
 	if err := try(ctx, p, 2); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
+	}
+}
+
+func TestCrossValidateNormalizesALargeMatrix(t *testing.T) {
+	p := generated(must(must(testproblem.Sparse(25_000, 20_000, 3, 1)).Plant(20, 1e-3, 1)))
+	p.Normalize = true
+	v, err := continuation.CrossValidate(t.Context(), p, []float64{10 * p.Sigma, 1.1 * p.Sigma}, continuation.Folds{K: 3, Intercept: true}, nil)
+	if err != nil || v.Best != 1 {
+		t.Errorf("%+v, %v", v, err)
 	}
 }

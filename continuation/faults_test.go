@@ -39,7 +39,8 @@ func TestBadInputIsNamed(t *testing.T) {
 		"b has 99 entries, but A has":   func(p *problem, _ *settings) { p.RHS = p.RHS[1:] },
 		"entry 5 of b is +Inf":          func(p *problem, _ *settings) { p.RHS[5] = inf },
 		"largest entry of b is 1e+200":  func(p *problem, _ *settings) { p.RHS[5] = 1e200 },
-		"column 9 of A has the norm Na": func(p *problem, _ *settings) { p.A = must(operator.FromMatrix(broken)) },
+		"column 9 of A, counted from 0": func(p *problem, _ *settings) { p.A = must(operator.FromMatrix(broken)) },
+		"columns of A are too small":    func(p *problem, _ *settings) { p.A = operator.Scale(1e-200, p.A) },
 		"sigma is -1":                   func(p *problem, _ *settings) { p.Sigma = -1 },
 		"sigma is NaN":                  func(p *problem, _ *settings) { p.Sigma = nan },
 		"weights has 2 entries":         func(p *problem, _ *settings) { p.Weights = []float64{1, 2} },
@@ -140,7 +141,7 @@ func TestOperatorFailsMidway(t *testing.T) {
 					f.err = io.ErrUnexpectedEOF
 				}
 			}), &continuation.Settings{Method: method})
-			if !errors.Is(err, io.ErrUnexpectedEOF) {
+			if !errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, continuation.ErrInput) {
 				t.Errorf("%s, Err after product %d: got %v", method, call, err)
 			}
 		}

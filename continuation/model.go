@@ -76,13 +76,13 @@ func newModel(ctx context.Context, p *Problem, s *Settings, lambda float64) (*mo
 			return nil, err
 		}
 	}
-	if err := m.measure(p.Normalize); err != nil {
+	if err := m.measure(ctx, p.Normalize); err != nil {
 		return nil, err
 	}
 	if config.B != nil {
 		m.rowNorms = m.k.ScaleRows(m.terms, p.IneqRHS, cmp.Or(m.rhsNorm, 1))
 		if i := slices.IndexFunc(m.rowNorms, func(v float64) bool { return !finite(v) }); i >= 0 {
-			return nil, badInput("row %d of B in Bx ≤ h holds NaN or an infinity", i)
+			return nil, badInput("row %d of B in Bx ≤ h, counted from 0, holds NaN or an infinity", i)
 		}
 	}
 	return m, m.agree(m.k.Err())
@@ -98,7 +98,7 @@ func (m *model) verify() error {
 }
 
 // measure finds the norms of A's columns, and from them the metric and the scale.
-func (m *model) measure(normalize bool) error {
+func (m *model) measure(ctx context.Context, normalize bool) error {
 	k, t := m.k, m.terms
 	norms := mem.Make[float64](k.Cols)
 	m.grad = mem.Make[float64](k.Cols)
@@ -109,6 +109,9 @@ func (m *model) measure(normalize bool) error {
 				"measuring them would take %d products, and the limit is %d", min(k.Rows, k.Width), maxExactNorms)
 		}
 		k.MeasureNorms(norms, m.grad, normalize)
+		if normalize && m.ranks.Any(ctx.Err() != nil) { // without all the norms, there is no objective to report
+			return m.agree(ctx.Err())
+		}
 	}
 	all := parallel.Reduce(k.Cols, 4*separable.Grain, norms, func(norms []float64, lo, hi int) (t parallel.Totals) {
 		for _, v := range norms[lo:hi] {
@@ -119,7 +122,7 @@ func (m *model) measure(normalize bool) error {
 	err := k.Err()
 	if err == nil && !(all.Sum[0] < largestNorm*largestNorm) {
 		if j := slices.IndexFunc(norms, func(v float64) bool { return !(v <= largestNorm) }); j >= 0 {
-			err = badInput("column %d of A has the norm %g; its entries must be finite, and its norm at most %g",
+			err = badInput("column %d of A, counted from 0, has the norm %g; its entries must be finite, and its norm at most %g",
 				k.Offset+m.order.entry(j), norms[j], largestNorm)
 		}
 	}
@@ -127,36 +130,38 @@ func (m *model) measure(normalize bool) error {
 		return err
 	}
 	mean := m.ranks.Sum(all.Sum[0]) / float64(k.Width)
-	if mean != 0 && mean < smallestNorm*smallestNorm {
-		return badInput("the columns of A have norms of about %g; choose units that put them above %g", math.Sqrt(mean), smallestNorm)
-	}
-	if t.Starts != nil {
-		for a := range t.Atoms {
-			first, end := t.Span(a)
-			norms[a] = norm(norms[first:end]) / math.Sqrt(float64(end-first))
+	if mean < smallestNorm*smallestNorm { // A is zero, or so small that its squares are
+		k.TransposeA(system.All, m.grad, k.RHS[:k.Rows])
+		if m.ranks.Any(slices.ContainsFunc(m.grad, func(v float64) bool { return v != 0 })) || mean != 0 {
+			return badInput("the columns of A are too small; choose units that put their norms above %g", smallestNorm)
 		}
 	}
-	t.Metric.Each = norms[:t.Atoms]
 	if normalize {
 		t.Scale.Each = mem.Make[float64](t.Atoms)
 	}
-	m.setMetric(cmp.Or(mean, 1))
+	m.setMetric(norms, cmp.Or(mean, 1), t.Scale.Each)
 	return nil
 }
 
-// setMetric turns the atoms' norms into the metric. An empty column counts as an
-// average one. Each value is shaken by up to 1%, since equal steps would keep
-// equal columns at the saddle point where they share one entry.
-func (m *model) setMetric(mean float64) {
+// setMetric turns the columns' norms into the metric, in place, and leaves the
+// atoms' norms in lengths unless that is nil. An empty column counts as one of the
+// mean squared norm. Each value is shaken by up to 1%, since equal steps would
+// keep equal columns at the saddle point where they share one entry.
+func (m *model) setMetric(norms []float64, mean float64, lengths []float64) {
+	t := m.terms
+	for a := 0; t.Starts != nil && a < t.Atoms; a++ {
+		first, end := t.Span(a)
+		norms[a] = norm(norms[first:end]) / math.Sqrt(float64(end-first))
+	}
+	t.Metric.Each = norms[:t.Atoms]
 	parallel.For(m.terms.Atoms, 4*separable.Grain, m, func(m *model, lo, hi int) {
-		t := m.terms
 		for a := lo; a < hi; a++ {
 			length := t.Metric.Each[a]
 			if length*length < 1e-100*mean {
 				length = math.Sqrt(mean)
 			}
-			if t.Scale.Each != nil {
-				t.Scale.Each[a] = length
+			if lengths != nil {
+				lengths[a] = length
 			}
 			t.Metric.Each[a] = length * length * (0.99 + 0.02*m.random(0, a))
 		}

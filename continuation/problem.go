@@ -30,7 +30,8 @@ type Problem struct {
 	// unpenalised, and +Inf holds it at zero.
 	Weights []float64
 	// Normalize penalises each entry as if its column had norm 1, that is by
-	// φ(‖aⱼ‖xⱼ). x stays in the caller's units.
+	// φ(‖aⱼ‖xⱼ). x stays in the caller's units. An empty column counts as one of the
+	// root mean square norm.
 	Normalize bool
 	// Groups is nil, or gives each entry of x a label. The penalty then acts on
 	// the Euclidean norm of each set of entries with one label. Those share one

@@ -22,10 +22,10 @@ type position struct {
 
 // saver writes the checkpoint.
 type saver struct {
-	digest uint64
-	sketch []float64
-	last   time.Time
-	err    error
+	digest      uint64
+	sketch      []float64
+	began, last time.Time
+	err         error
 }
 
 // resume returns the checkpoint's position if there is one, and otherwise the warm start.
@@ -39,7 +39,8 @@ func (s *run) resume() (position, error) {
 		return from, nil
 	}
 	s.identify()
-	s.saver.last = time.Now()
+	s.saver.began = time.Now()
+	s.saver.last = s.saver.began
 	state, err := checkpoint.Load(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -80,10 +81,15 @@ func (s *run) identify() {
 	for _, v := range []float64{s.sigma, s.mu, t.Phi.Value(1e-6), t.Phi.Value(0.7), t.Phi.Value(1e6)} {
 		sketch = append(sketch, v, v)
 	}
-	project := func(count, offset int, spread bool, at func(i int) float64) {
+	// A vector is spread over the ranks if it is as long as x.
+	project := func(count int, spread bool, at func(i int) float64) {
 		sums := make([]float64, 3)
 		for i := range count {
-			if v, probe := at(i), system.Probe(1, offset+i); math.IsInf(v, 0) {
+			place := i
+			if spread {
+				place = k.Offset + s.order.entry(i)
+			}
+			if v, probe := at(i), system.Probe(1, place); math.IsInf(v, 0) {
 				sums[2] += probe
 			} else {
 				sums[0], sums[1] = sums[0]+v*probe, sums[1]+v*v
@@ -94,14 +100,14 @@ func (s *run) identify() {
 		}
 		sketch = append(sketch, sums[0], math.Sqrt(sums[1]), sums[2], math.Sqrt(float64(k.Width)))
 	}
-	project(k.Rows, 0, false, func(i int) float64 { return k.RHS[i] })
+	project(k.Rows, false, func(i int) float64 { return k.RHS[i] })
 	y := k.NewVector()
 	for i := range y {
 		y[i] = system.Probe(2, i)
 	}
 	k.TransposeA(system.All, s.grad, y[:k.Rows])
 	s.gradAtZero = false
-	project(k.Cols, k.Offset, true, func(j int) float64 { return s.grad[j] })
+	project(k.Cols, true, func(j int) float64 { return s.grad[j] })
 	if k.Height > k.Rows {
 		// R is taken out again, since it is an estimate that may change.
 		h := make([]float64, len(k.RowScale))
@@ -111,16 +117,19 @@ func (s *run) identify() {
 			}
 		}
 		k.TransposeB(system.All, s.grad, y[k.Rows:])
-		project(k.Cols, k.Offset, true, func(j int) float64 { return s.grad[j] })
-		project(len(h), 0, false, func(i int) float64 { return h[i] })
+		project(k.Cols, true, func(j int) float64 { return s.grad[j] })
+		project(len(h), false, func(i int) float64 { return h[i] })
 	}
 	for _, f := range []*separable.Field{&t.Lower, &t.Upper} {
-		project(k.Cols, k.Offset, true, f.At)
+		project(k.Cols, true, f.At)
 	}
-	before, _ := s.ranks.Offset(t.Atoms)
-	project(t.Atoms, before, true, func(a int) float64 {
-		first, end := t.Span(a)
-		return t.Weight.At(a) * float64(end-first)
+	atom := 0
+	project(k.Cols, true, func(j int) float64 {
+		if _, end := t.Span(atom); j == end {
+			atom++
+		}
+		first, end := t.Span(atom)
+		return t.Weight.At(atom) * float64(end-first)
 	})
 	s.saver.sketch = sketch
 }
@@ -145,12 +154,15 @@ func (s *run) owns(state *checkpoint.State) bool {
 	return true
 }
 
-// saveIfDue lets the first rank's clock decide, so that all save together.
+// saveIfDue lets the first rank's clock decide, so that all save together. The
+// first intervals are shorter, and double, so that an early kill does not cost all.
 func (s *run) saveIfDue() {
+	every := s.settings.CheckpointEvery
+	interval := min(max(s.saver.last.Sub(s.saver.began), every/8), every)
 	if s.k.Raised(system.SaveDue) {
 		s.k.Lower(system.SaveDue)
 		s.save()
-	} else if s.ranks.First() && time.Since(s.saver.last) >= s.settings.CheckpointEvery {
+	} else if s.ranks.First() && time.Since(s.saver.last) >= interval {
 		s.k.Raise(system.SaveDue)
 	}
 }

@@ -47,6 +47,9 @@ func (s *run) reweight(x, y []float64, a annealing) *candidate {
 	}
 	s.weigh(n, x, a)
 	n.Start(newton.Fit{Radius: s.radius(), Mu: s.mu}, x, y, s.firstStep(n, x))
+	if a.level < 1 && !s.terms.Convex() {
+		s.approach(n, a.level)
+	}
 	goal := newton.Errors{}
 	for levels, steps, still, nonzeros := 0, 0, 0, -1; a.level > finalLevel && !s.spent(); {
 		move := n.Step(goal)
@@ -72,6 +75,18 @@ func (s *run) reweight(x, y []float64, a annealing) *candidate {
 		s.weigh(n, n.X, a)
 	}
 	return s.finish(n)
+}
+
+// approach takes steps with the first weights until x is nearly feasible. While
+// the multipliers build up, entries shrink; new weights would lose them for good.
+func (s *run) approach(n *newton.Solver, level float64) {
+	goal := newton.Errors{Drift: math.Inf(1)}
+	for steps := 0; steps < stubbornSteps && !s.spent(); steps++ {
+		move := n.Step(goal)
+		if move.Solved && move.Violation <= s.goal(n, s.terms.Size(n.X), max(level, descent.level)).Violation {
+			return
+		}
+	}
 }
 
 // goal returns the errors at which a level is over. The entries that would close

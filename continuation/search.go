@@ -14,6 +14,13 @@ var brisk = pace{stride: 1.6, ratio: 6, floor: 1.3, slack: 0.4, limit: 40}
 // safe; but unless each round converges, the support swells past the rows.
 var convexPace = pace{stride: 3, ratio: 4, floor: 0.1, slack: 0.05, limit: 80}
 
+func (s *run) firstPace() pace {
+	if s.terms.Convex() {
+		return convexPace
+	}
+	return brisk
+}
+
 // search is the adaptive method: one start, and others if that fails, looks
 // doubtful, or the effort is Thorough.
 func (s *run) search(from position) {
@@ -61,11 +68,7 @@ func (s *run) feasibleOrigin(origin []float64) bool {
 // reports whether a much lower minimum seems likely. A warm start is trusted
 // unless it leads to a crowded support.
 func (s *run) firstStart(from position, warm *candidate) (doubtful bool) {
-	first := brisk
-	if s.terms.Convex() {
-		first = convexPace
-	}
-	c, how := s.grow(from, first)
+	c, how := s.grow(from, s.firstPace())
 	s.growthWork = s.k.Work
 	s.offer(c)
 	if !c.converged {
@@ -84,6 +87,11 @@ const coherent, crowded = 10, 0.4
 // rescue follows a growth that did not converge. One that came nowhere near the
 // boundary is not worth finishing, but may mean that the problem is infeasible.
 func (s *run) rescue(c *candidate, how outcome, warm *candidate) {
+	if !how.landed || warm == nil {
+		if s.offer(s.equilibrated()); s.best.converged {
+			return
+		}
+	}
 	if !how.landed {
 		s.proveFeasible(c.x)
 	}

@@ -22,7 +22,7 @@ type Effort string
 
 // The efforts. The empty Effort is Fast.
 const (
-	Fast     Effort = "fast"     // one start, and others only if it fails
+	Fast     Effort = "fast"     // one start, and others if it fails or looks doubtful
 	Thorough Effort = "thorough" // many starts; never ends above Fast
 )
 
@@ -50,15 +50,15 @@ type Settings struct {
 	Progress func(Progress)
 
 	// Checkpoint names a file that gets the state every CheckpointEvery (by
-	// default a minute) and on an early stop. If it exists, the solve resumes
-	// from it; if it is damaged or another problem's, that is an error.
+	// default a minute; more often at first) and on an early stop. If it exists, the
+	// solve resumes from it; if it is damaged or another problem's, that is an error.
 	Checkpoint      string
 	CheckpointEvery time.Duration
 
 	// Ranks spreads the solve over processes, which all call Solve together.
 	// Each gives its own block of columns of A and B, in rank order, and its own
 	// entries of whatever is as long as x; it gets its block of X back. All
-	// else is the same on every rank.
+	// else is the same on every rank. A label of Groups is local to its rank.
 	Ranks parallel.Group
 
 	// Schedule has the constants of Published and Quadratic.

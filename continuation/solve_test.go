@@ -158,6 +158,21 @@ func TestAwkwardMatrices(t *testing.T) {
 	}
 }
 
+// Gradient steps see only the large rows, and Newton's method would take minutes.
+func TestUnevenRowsAtScale(t *testing.T) {
+	for name, a := range map[string]testproblem.Matrix{
+		"sparse": must(testproblem.Sparse(2000, 8000, 10, 1)),
+		"dct":    must(testproblem.PartialDCT(2048, 8192, 1)),
+	} {
+		a.A = must(operator.Product(operator.Diagonal(floats.LogSpan(make([]float64, a.Rows), 1, 1e-4)), a.A))
+		p := must(a.Plant(150, 1e-7, 1))
+		res := must(continuation.Solve(t.Context(), generated(p), &continuation.Settings{MaxIter: 10_000}))
+		if res.Status != continuation.Converged || distance(res.X, p.X) > 1e-4 || res.Products > 20_000 {
+			t.Errorf("%s: %s in %g products, %g from the signal", name, res.Status, res.Products, distance(res.X, p.X))
+		}
+	}
+}
+
 func TestVeryTallAndVeryWide(t *testing.T) {
 	rng := seeded(10)
 	for _, shape := range [][2]int{{30_000, 6}, {30, 3000}} {

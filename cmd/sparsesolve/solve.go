@@ -105,6 +105,9 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 
 	watch := newProgress(cmd.ErrOrStderr(), s.quiet || !s.job.leads(), s.plot != "")
 	res, err := s.solve(ctx, watch)
+	if err == nil {
+		res, err = s.allowForClipping(ctx, res)
+	}
 	if err := s.job.agree(memory.solverError(err)); err != nil {
 		return err
 	}

@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sparsesolve/sparsesolve/internal/arena"
 	"github.com/sparsesolve/sparsesolve/internal/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
@@ -68,6 +70,20 @@ func (m *Model) Signal(x []float64) []float64 {
 		}
 	}
 	return signal
+}
+
+// ClippedResidual returns ‖Ax − b‖ for the Signal of x, and whether that is clipped at all.
+func (m *Model) ClippedResidual(x []float64) (norm float64, clipped bool, err error) {
+	if m.synthesis == nil || m.lower == nil && m.upper == nil {
+		return 0, false, nil
+	}
+	coefficients := make([]float64, len(x))
+	m.synthesis.ApplyTranspose(coefficients, m.Signal(x))
+	fit, err := product(m.Problem.A, coefficients, nil)
+	if err != nil {
+		return 0, true, err
+	}
+	return floats.Distance(fit, m.Problem.RHS, 2), true, nil
 }
 
 // IsImage reports whether x and the signal are real images.

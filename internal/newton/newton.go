@@ -94,8 +94,9 @@ func (s *Solver) Start(fit Fit, x, y []float64, step float64) {
 	copy(s.X, x)
 	clear(s.yCentre)
 	copy(s.yCentre, y)
-	clear(s.dy)
-	clear(s.dg)
+	for _, v := range [...][]float64{s.dy, s.dg, s.q, s.change} {
+		clear(v)
+	}
 	s.k.ApplyTranspose(system.All, s.g, s.yCentre)
 	s.k.Residual(system.All, s.residual, x)
 	s.project(s.sCentre, s.residual)

@@ -45,7 +45,14 @@ func (p *pass) lowest(a int) (value float64) {
 		return 0
 	}
 	at := func(u float64) float64 { return slope*math.Abs(u) + p.weight*p.grad[a]*u }
-	return min(at(p.Clamp(a, 0)), at(p.x[a]))
+	far := p.Upper.At(a)
+	if p.grad[a] > 0 {
+		far = p.Lower.At(a)
+	}
+	if p.Magnitude(p.x, a) < math.Abs(far) { // α has seen to it that this end is no lower
+		far = p.x[a]
+	}
+	return min(at(p.Clamp(a, 0)), at(far))
 }
 
 // BoxBound returns the minimum of ⟨g, u − x⟩ over the box, leaving where they are in

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
 	"github.com/sparsesolve/sparsesolve/internal/separable"
 	"github.com/sparsesolve/sparsesolve/operator"
 	"github.com/sparsesolve/sparsesolve/parallel"
@@ -31,7 +30,9 @@ func (s *System) Verify() error {
 			continue
 		}
 		b.columns += 2 * float64(s.Cols)
-		if err := operator.CheckAdjoint(b.op); err != nil {
+		if err := operator.CheckAdjoint(b.op); fastpath.Err(b.op) != nil {
+			b.inspect("", nil, nil) // that is the operator's failure, not a wrong adjoint
+		} else if err != nil {
 			return fmt.Errorf("%s: %w", b.name, err)
 		}
 	}
@@ -99,7 +100,7 @@ func (s *System) MeasureNorms(norms, scratch []float64, exactly bool) {
 		clear(scratch)
 		for j := 0; j < s.Cols && s.ctx.Err() == nil; j++ {
 			scratch[j] = 1
-			s.a.apply(All, y, scratch)
+			s.applyLocal(All, y[:s.Height], scratch)
 			scratch[j] = 0
 			for _, v := range y {
 				norms[j] += v * v
@@ -142,61 +143,4 @@ func (s *System) shrinkEstimates(sums []float64, probes int) bool {
 		}
 	}
 	return true
-}
-
-// ScaleRows sets R so that the rows of RB have about norm 1 in the inverse of the
-// metric, as A's columns have. It returns the plain norms of the rows of RB.
-// size is the length given to a row that is zero, so that its h still counts.
-func (s *System) ScaleRows(t *separable.Terms, h []float64, size float64) []float64 {
-	plain := s.rowNorms(t, func(int) float64 { return 1 })
-	scaled := s.rowNorms(t, func(a int) float64 { return 1 / math.Sqrt(t.Metric.At(a)) })
-	for i, length := range scaled {
-		if length == 0 {
-			length = math.Abs(h[i]) / size
-		}
-		if length == 0 || math.IsInf(h[i], 1) {
-			s.RowScale[i], s.RHS[s.Rows+i], plain[i] = 0, size, 0
-			continue
-		}
-		s.RowScale[i], s.RHS[s.Rows+i] = 1/length, h[i]/length
-		plain[i] /= length
-	}
-	return plain
-}
-
-// rowNorms returns the norms of B's rows, with each atom's columns times its
-// factor. They are exact if there are few rows, and otherwise estimates.
-func (s *System) rowNorms(t *separable.Terms, factor func(a int) float64) []float64 {
-	const probes = 2 * fewProbes
-	count := len(s.RowScale)
-	norms, y, x := make([]float64, count), make([]float64, count), mem.Make[float64](s.Cols)
-	each := func(visit func(j int, factor float64)) {
-		for a := range t.Atoms {
-			for j, end := t.Span(a); j < end; j++ {
-				visit(j, factor(a))
-			}
-		}
-	}
-	if count <= probes {
-		for i := range y {
-			y[i] = 1
-			s.b.transpose(All, x, y)
-			y[i] = 0
-			each(func(j int, factor float64) { norms[i] += x[j] * factor * x[j] * factor })
-		}
-		s.Ranks.SumEach(norms)
-	} else {
-		for probe := range probes {
-			each(func(j int, factor float64) { x[j] = factor * Probe(probe, s.Offset+j) })
-			s.b.apply(All, y, x)
-			s.Ranks.SumEach(y)
-			for i, v := range y {
-				norms[i] += v * v / probes
-			}
-		}
-	}
-	for i, v := range norms {
-		norms[i] = math.Sqrt(v)
-	}
-	return norms
 }

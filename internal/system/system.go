@@ -11,6 +11,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sparsesolve/sparsesolve/internal/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/mem"
 	"github.com/sparsesolve/sparsesolve/internal/ranks"
@@ -47,8 +49,10 @@ type System struct {
 	a, b          *block // b is nil without inequalities
 	share         float64
 	scaled, extra []float64
-	pending       [signals]float64
-	raised        [signals]bool
+	// weights is nil, or multiplies the rows of A.
+	weights, weighed []float64
+	pending          [signals]float64
+	raised           [signals]bool
 }
 
 // Config is what a System is made from.
@@ -141,6 +145,9 @@ func (s *System) ApplyFew(dst, x []float64, nonzeros int) {
 
 func (s *System) applyLocal(which Columns, dst, x []float64) {
 	s.a.apply(which, dst[:s.Rows], x)
+	if s.weights != nil {
+		floats.Mul(dst[:s.Rows], s.weights)
+	}
 	if s.b != nil {
 		tail := dst[s.Rows:]
 		s.b.apply(which, tail, x)
@@ -215,6 +222,9 @@ func (s *System) ApplyTranspose(which Columns, dst, y []float64) {
 // TransposeA sets dst to Aᵀy.
 func (s *System) TransposeA(which Columns, dst, y []float64) {
 	s.Work += s.Cost(which)
+	if s.weights != nil {
+		y = floats.MulTo(s.weighed, s.weights, y)
+	}
 	s.a.transpose(which, dst, y)
 }
 
