@@ -16,13 +16,25 @@ import (
 // Prices are kept to 16 bits, as keys, which resolves about 2%.
 type Screen struct {
 	keys      []uint16
+	blocks    []census
 	histogram [bins]float64
+}
+
+// A census counts the keys of one block of atoms, in bins from a floor up. The
+// last bin has all higher prices too.
+type census struct {
+	binned [bins]int
+	kept   int
+	// The block's chosen atoms go in [first, end) of the list.
+	first, end int
 }
 
 const (
 	keyShift = 47             // leaves the exponent and five bits of the mantissa
 	kept     = math.MaxUint16 // the key of an atom that is nonzero or unpenalised
 	bins     = 256            // eight octaves
+
+	mostBlocks = 256
 )
 
 func keyOf(price float64) uint16 {
@@ -124,36 +136,69 @@ func (p *pass) pull(a int) (pull, room float64) {
 // at which it cut, and how many newcomers have a price above mark.
 func (s *Screen) Choose(t *Terms, atoms []int, least, mark float64, limit int) (chosen []int, cut float64, above int) {
 	floor, marked := max(int(keyOf(least)), 1), int(keyOf(mark))
-	atoms = atoms[:0]
+	c := choice{Screen: s, grain: max(4*Grain, len(s.keys)/mostBlocks+1), floor: floor}
+	s.blocks = mem.Resize(s.blocks, (len(s.keys)+c.grain-1)/c.grain)
+	parallel.For(len(s.keys), c.grain, c, choice.count)
 	clear(s.histogram[:])
-	for a, key := range s.keys {
-		if int(key) < floor {
-			continue
-		}
-		atoms = append(atoms, a)
-		if key != kept {
-			s.histogram[min(int(key)-floor, bins-1)]++
+	for b := range s.blocks {
+		for bin, n := range &s.blocks[b].binned {
+			s.histogram[bin] += float64(n)
 		}
 	}
 	t.Ranks.SumEach(s.histogram[:])
-	count, lowest := 0, floor
+	count := 0
 	for bin := bins - 1; bin >= 0; bin-- {
 		count += int(s.histogram[bin])
 		if floor+bin > marked {
 			above = count
 		}
-		if count >= limit && lowest == floor {
-			lowest = floor + bin
+		if count >= limit && c.floor == floor {
+			c.floor = floor + bin
 		}
 	}
-	if lowest > floor {
-		chosen = atoms[:0]
-		for _, a := range atoms {
-			if int(s.keys[a]) >= lowest {
-				chosen = append(chosen, a)
-			}
+	total := 0
+	for b := range s.blocks {
+		block := &s.blocks[b]
+		block.first = total
+		total += block.kept
+		for _, n := range block.binned[c.floor-floor:] {
+			total += n
 		}
-		atoms = chosen
+		block.end = total
 	}
-	return atoms, priceOf(lowest), above
+	c.atoms = mem.Resize(atoms, total)
+	parallel.For(len(s.keys), c.grain, c, choice.list)
+	return c.atoms, priceOf(c.floor), above
+}
+
+// A choice is a pass over the atoms whose keys are at or above a floor.
+type choice struct {
+	*Screen
+	grain, floor int
+	atoms        []int
+}
+
+func (c choice) count(lo, hi int) {
+	block := &c.blocks[lo/c.grain]
+	*block = census{}
+	for _, key := range c.keys[lo:hi] {
+		if key == kept {
+			block.kept++
+		} else if bin := int(key) - c.floor; bin >= 0 {
+			block.binned[min(bin, bins-1)]++
+		}
+	}
+}
+
+// list writes every atom and moves on only after a chosen one, since a branch
+// on the key would often be mispredicted.
+func (c choice) list(lo, _ int) {
+	block := &c.blocks[lo/c.grain]
+	atoms := c.atoms[block.first:block.end]
+	for a, n := lo, 0; n < len(atoms); a++ {
+		atoms[n] = a
+		if int(c.keys[a]) >= c.floor {
+			n++
+		}
+	}
 }

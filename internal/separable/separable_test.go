@@ -200,6 +200,40 @@ func TestChooseTakesTheDearestOverAllRanks(t *testing.T) {
 	})
 }
 
+// Powers of two are prices that the keys hold exactly, so a plain filter is the reference.
+func TestChooseMatchesAFilterOverManyBlocks(t *testing.T) {
+	random, one := rand.New(rand.NewPCG(1, 2)), separable.Field{All: 1}
+	var screen separable.Screen
+	var chosen []int
+	for _, n := range []int{100_003, 1, 40_000, 16_384} {
+		terms := &separable.Terms{
+			Phi: prox.L1(), Atoms: n, Weight: one, Scale: one, Metric: one,
+			Lower: separable.Field{All: -inf}, Upper: separable.Field{All: inf}, Ranks: &ranks.Comm{},
+		}
+		x, grad := make([]float64, n), make([]float64, n)
+		for j := range n {
+			x[j], grad[j] = float64(random.IntN(20)/19), math.Ldexp(1, random.IntN(8)-2)
+		}
+		screen.Price(terms, x, grad, 1)
+		// Each price has about an eighth of the atoms.
+		for limit, least := range map[int]float64{n + 1: 1, n/5 + 1: 16} {
+			if n == 1 && least > 1 {
+				continue
+			}
+			var want []int
+			for j := range n {
+				if x[j] != 0 || grad[j] >= least {
+					want = append(want, j)
+				}
+			}
+			var cut float64
+			if chosen, cut, _ = screen.Choose(terms, chosen, 1, 1, limit); cut != least || !slices.Equal(chosen, want) {
+				t.Errorf("%d atoms, limit %d: chose %d from price %v, want %d from %v", n, limit, len(chosen), cut, len(want), least)
+			}
+		}
+	}
+}
+
 // The optimality condition of a step is ∂P(u) + (g + Ld(u − x))/θ ∋ 0.
 func TestSurveyFindsTheEndOfAStepStationary(t *testing.T) {
 	const curvature, weight = 1.7, 0.4
