@@ -20,13 +20,17 @@ var (
 	firstSeed = flag.Uint64("first-problem", 0, "the seed of the first")
 )
 
+func problemCount() int {
+	if testing.Short() {
+		return *problems / 4
+	}
+	return *problems
+}
+
 // TestRandomProblems crosses penalties, boxes, inequalities, scales and kinds of
 // operator. Every problem is feasible, since the planted signal is.
 func TestRandomProblems(t *testing.T) {
-	count, converged, iterations := *problems, 0, 0
-	if testing.Short() {
-		count /= 4
-	}
+	count, converged, iterations := problemCount(), 0, 0
 	for seed := *firstSeed; seed < *firstSeed+uint64(count); seed++ {
 		in, label := randomInstance(seed)
 		res, err := continuation.Solve(t.Context(), in.Problem, nil)

@@ -53,7 +53,7 @@ func joined(results []*continuation.Result) *continuation.Result {
 
 func TestRandomProblemsAcrossRanks(t *testing.T) {
 	converged, count := 0, 0
-	for seed := uint64(0); count < *problems/10; seed++ {
+	for seed := uint64(0); count < problemCount()/10; seed++ {
 		in, label := randomInstance(seed)
 		cols := len(in.planted)
 		if in.Groups != nil || cols < 6 {

@@ -160,6 +160,9 @@ func TestAwkwardMatrices(t *testing.T) {
 
 // Gradient steps see only the large rows, and Newton's method would take minutes.
 func TestUnevenRowsAtScale(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under emulation")
+	}
 	for name, a := range map[string]testproblem.Matrix{
 		"sparse": must(testproblem.Sparse(2000, 8000, 10, 1)),
 		"dct":    must(testproblem.PartialDCT(2048, 8192, 1)),
@@ -193,6 +196,9 @@ func TestWarmStart(t *testing.T) {
 }
 
 func TestThoroughFindsWhatL1Cannot(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under emulation")
+	}
 	found := map[string]int{}
 	for seed := range uint64(4) {
 		rng := seeded(seed)
@@ -297,7 +303,7 @@ func TestPenalizedWhereThePenaltyIsFlat(t *testing.T) {
 // TestRandomPenalizedProblems checks (1.3) against the constrained problem whose
 // sigma is its residual: the two have the same KKT conditions.
 func TestRandomPenalizedProblems(t *testing.T) {
-	count, converged := *problems/4, 0
+	count, converged := problemCount()/4, 0
 	for seed := range uint64(count) {
 		in, label := randomInstance(seed)
 		noise := max(in.Sigma, 1e-3*floats.Norm(in.RHS, 2))
