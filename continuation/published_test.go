@@ -70,6 +70,7 @@ func TestPublishedIsConvergedOnlyIfFeasible(t *testing.T) {
 }
 
 func TestPublishedWithBoxAndInequalities(t *testing.T) {
+	t.Parallel()
 	in := easy(3, 1e-2)
 	b := gaussian(seeded(4), 4, 320)
 	in.constrain(b, times(b, in.planted))

@@ -30,6 +30,7 @@ func problemCount() int {
 // TestRandomProblems crosses penalties, boxes, inequalities, scales and kinds of
 // operator. Every problem is feasible, since the planted signal is.
 func TestRandomProblems(t *testing.T) {
+	t.Parallel()
 	count, converged, iterations := problemCount(), 0, 0
 	for seed := *firstSeed; seed < *firstSeed+uint64(count); seed++ {
 		in, label := randomInstance(seed)

@@ -52,6 +52,7 @@ func joined(results []*continuation.Result) *continuation.Result {
 }
 
 func TestRandomProblemsAcrossRanks(t *testing.T) {
+	t.Parallel()
 	converged, count := 0, 0
 	for seed := uint64(0); count < problemCount()/10; seed++ {
 		in, label := randomInstance(seed)

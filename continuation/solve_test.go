@@ -163,6 +163,7 @@ func TestUnevenRowsAtScale(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow under emulation")
 	}
+	t.Parallel()
 	for name, a := range map[string]testproblem.Matrix{
 		"sparse": must(testproblem.Sparse(2000, 8000, 10, 1)),
 		"dct":    must(testproblem.PartialDCT(2048, 8192, 1)),
@@ -199,6 +200,7 @@ func TestThoroughFindsWhatL1Cannot(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow under emulation")
 	}
+	t.Parallel()
 	found := map[string]int{}
 	for seed := range uint64(4) {
 		rng := seeded(seed)
@@ -303,6 +305,7 @@ func TestPenalizedWhereThePenaltyIsFlat(t *testing.T) {
 // TestRandomPenalizedProblems checks (1.3) against the constrained problem whose
 // sigma is its residual: the two have the same KKT conditions.
 func TestRandomPenalizedProblems(t *testing.T) {
+	t.Parallel()
 	count, converged := problemCount()/4, 0
 	for seed := range uint64(count) {
 		in, label := randomInstance(seed)

@@ -41,7 +41,7 @@ func launch(t *testing.T, folder, name string, args ...string) string {
 		t.Skip(err)
 	}
 	cmd := exec.CommandContext(t.Context(), name, args...)
-	cmd.Dir, cmd.Env = folder, append(cmd.Environ(), "GOARCH=", "GOFLAGS=-buildvcs=false")
+	cmd.Dir, cmd.Env = folder, append(cmd.Environ(), "GOARCH=", "GOFLAGS="+os.Getenv("GOFLAGS")+" -buildvcs=false")
 	out, err := cmd.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s: %v\n%s", name, err, out)
