@@ -100,6 +100,7 @@ func spoiled(spoil func(f *faulty, dst []float64, transposed bool)) continuation
 }
 
 func TestWrongAdjoint(t *testing.T) {
+	t.Parallel()
 	p := spoiled(func(_ *faulty, dst []float64, transposed bool) {
 		if transposed {
 			slices.Reverse(dst)
@@ -108,7 +109,11 @@ func TestWrongAdjoint(t *testing.T) {
 	if _, err := continuation.Solve(t.Context(), p, nil); !errors.Is(err, continuation.ErrInput) || !strings.Contains(err.Error(), "adjoint") {
 		t.Errorf("got %v", err)
 	}
-	res, err := continuation.Solve(t.Context(), p, &continuation.Settings{SkipAdjointTest: true, MaxIter: 300})
+	limit := 2000
+	if testing.Short() { // slow under emulation
+		limit = 300
+	}
+	res, err := continuation.Solve(t.Context(), p, &continuation.Settings{SkipAdjointTest: true, MaxIter: limit})
 	if err != nil || res.Status == continuation.Converged {
 		t.Errorf("without the test: %v, %+v", err, res)
 	}
@@ -198,13 +203,20 @@ func TestNoGoroutineOutlivesSolve(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
 	p := generated(must(must(testproblem.Sparse(10_000, 40_000, 6, 1)).Plant(500, 1e-2, 1)))
 	parallel.Settle()
-	before := runtime.NumGoroutine()
+	before, during := runtime.NumGoroutine(), 0
+	// Idle workers exit within a millisecond, so count them straight after a product.
+	a := p.A
+	rows, cols := a.Dims()
+	p.A = operator.FromFuncs(rows, cols, a.Apply, func(dst, y []float64) {
+		a.ApplyTranspose(dst, y)
+		during = max(during, runtime.NumGoroutine())
+	})
 	must(continuation.Solve(t.Context(), p, nil))
 	for i := 0; i < 1000 && runtime.NumGoroutine() > before; i++ { // one may still be returning
 		time.Sleep(time.Millisecond)
 	}
-	if after := runtime.NumGoroutine(); after > before {
-		t.Errorf("%d goroutines before and %d after", before, after)
+	if after := runtime.NumGoroutine(); after > before || during <= before {
+		t.Errorf("%d goroutines before, %d during and %d after", before, during, after)
 	}
 }
 
