@@ -70,6 +70,11 @@ func (s step) at(a array) Mem {
 
 func (s step) load(a array) reg.VecVirtual {
 	v := YMM()
+	if s.scalar {
+		// avo does not know that a scalar load clears the upper lanes. It would keep
+		// them alive from the function's entry, and run out of AVX2's 16 registers.
+		VXORPD(v, v, v)
+	}
 	switch {
 	case s.scalar && a.bits == 32:
 		VMOVSS(s.at(a), v.AsX())
