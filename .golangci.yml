@@ -31,7 +31,7 @@ linters:
     depguard:
       rules:
         library:
-          files: ["!**/cmd/**", "!**/internal/plot/**", "!$test"]
+          files: ["!**/cmd/**", "!$test"]
           deny:
             - { pkg: github.com/spf13/cobra, desc: only the command parses flags }
             - { pkg: github.com/schollz/progressbar, desc: only the command draws progress }

@@ -3,9 +3,9 @@ package continuation
 import (
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/separable"
-	"github.com/sparsesolve/sparsesolve/internal/system"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

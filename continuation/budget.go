@@ -3,10 +3,10 @@ package continuation
 import (
 	"fmt"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/newton"
-	"github.com/sparsesolve/sparsesolve/internal/ranks"
-	"github.com/sparsesolve/sparsesolve/internal/separable"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/ranks"
+	"github.com/sparsesolve/sparsesolve/internal/solver/newton"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 )
 
 // budget shares out Settings.Memory.

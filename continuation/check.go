@@ -5,8 +5,8 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/newton"
-	"github.com/sparsesolve/sparsesolve/internal/system"
+	"github.com/sparsesolve/sparsesolve/internal/solver/newton"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

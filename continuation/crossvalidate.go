@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/ranks"
-	"github.com/sparsesolve/sparsesolve/internal/system"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/ranks"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

@@ -1,6 +1,6 @@
 package continuation
 
-import "github.com/sparsesolve/sparsesolve/internal/system"
+import "github.com/sparsesolve/sparsesolve/internal/solver/system"
 
 // fit is the smooth term of the adaptive method, on the selected columns:
 //

@@ -1,6 +1,6 @@
 package continuation
 
-import "github.com/sparsesolve/sparsesolve/internal/system"
+import "github.com/sparsesolve/sparsesolve/internal/solver/system"
 
 // hinge is the smoothing of λ·max(s, 0) in (4.12): λ times the largest
 // st − μt²/2 for t in [0, 1].

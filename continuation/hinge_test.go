@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sparsesolve/sparsesolve/internal/separable"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 	"github.com/sparsesolve/sparsesolve/nlp"
 	"github.com/sparsesolve/sparsesolve/operator"
 	"github.com/sparsesolve/sparsesolve/prox"

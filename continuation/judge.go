@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
-	"github.com/sparsesolve/sparsesolve/internal/separable"
-	"github.com/sparsesolve/sparsesolve/internal/system"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
 // What Converged allows: relative to σ, to ‖b‖ when σ is 0, and to an inequality's scale.

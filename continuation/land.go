@@ -3,8 +3,8 @@ package continuation
 import (
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/separable"
-	"github.com/sparsesolve/sparsesolve/internal/system"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
 // A landing is how an attempt to land ended.

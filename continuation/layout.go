@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/mem"
-	"github.com/sparsesolve/sparsesolve/internal/separable"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 	"github.com/sparsesolve/sparsesolve/prox"
 )
 

@@ -3,9 +3,9 @@ package continuation
 import (
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
-	"github.com/sparsesolve/sparsesolve/internal/system"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
 const maxLSQR = 500

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sparsesolve/sparsesolve/internal/ranks"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/ranks"
 	"github.com/sparsesolve/sparsesolve/parallel"
 	"github.com/sparsesolve/sparsesolve/prox"
 )

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/separable"
-	"github.com/sparsesolve/sparsesolve/internal/system"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 	"github.com/sparsesolve/sparsesolve/nlp"
 )
 

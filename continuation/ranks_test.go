@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsesolve/sparsesolve/continuation"
-	"github.com/sparsesolve/sparsesolve/internal/rankstest"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/rankstest"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

@@ -8,9 +8,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/sparsesolve/sparsesolve/internal/checkpoint"
-	"github.com/sparsesolve/sparsesolve/internal/separable"
-	"github.com/sparsesolve/sparsesolve/internal/system"
+	"github.com/sparsesolve/sparsesolve/internal/format/checkpoint"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
 // A position is where a solve starts or resumes. x is nil if there is no start.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/newton"
-	"github.com/sparsesolve/sparsesolve/internal/separable"
+	"github.com/sparsesolve/sparsesolve/internal/solver/newton"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 )
 
 // An annealing is a start that smooths Φ. It solves weighted ℓ1 problems with the

@@ -3,7 +3,7 @@ package continuation
 import (
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/newton"
+	"github.com/sparsesolve/sparsesolve/internal/solver/newton"
 )
 
 // run is what all methods share while they solve a model: the limits, the

@@ -17,7 +17,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

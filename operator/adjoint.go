@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 )
 
 // adjointTolerance is about a thousand roundings in float32.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

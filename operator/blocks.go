@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 )
 
 // Sum returns the sum of operators of one size.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 )
 
 // Complex returns the complex matrix re + i·im as a real operator with twice the

@@ -3,8 +3,8 @@ package operator
 import (
 	"fmt"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/spare"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/spare"
 )
 
 // composite is what the operators that are made of others have in common.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

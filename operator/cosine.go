@@ -3,8 +3,8 @@ package operator
 import (
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/fft"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fft"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"runtime"
 
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 )
 
 // NewDense returns the matrix whose rows × cols entries are data. It neither

@@ -1,7 +1,7 @@
 package operator
 
 import (
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

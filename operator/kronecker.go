@@ -3,9 +3,9 @@ package operator
 import (
 	"fmt"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
-	"github.com/sparsesolve/sparsesolve/internal/spare"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/spare"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

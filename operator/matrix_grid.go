@@ -6,8 +6,8 @@ import (
 	"runtime"
 	"sort"
 
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/spare"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/spare"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 )
 
 // Product returns the matrix product of the factors: the last acts first.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/fft"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fft"
 )
 
 // maxSide is the most rows or columns of a matrix-free operator: 8 TB a vector.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

@@ -5,8 +5,8 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

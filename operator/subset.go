@@ -1,8 +1,8 @@
 package operator
 
 import (
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 )
 
 // derivedSubset is the Subset of a composite operator: the same construction on

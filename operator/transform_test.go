@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sparsesolve/sparsesolve/internal/fastpath"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/plot"
 	"github.com/sparsesolve/sparsesolve/continuation"
-	"github.com/sparsesolve/sparsesolve/internal/plot"
 	"github.com/sparsesolve/sparsesolve/internal/testproblem"
 	"github.com/sparsesolve/sparsesolve/prox"
 )

@@ -1,8 +1,8 @@
 package main
 
 import (
-	"github.com/sparsesolve/sparsesolve/internal/model"
-	"github.com/sparsesolve/sparsesolve/internal/plot"
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/plot"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sparsesolve/sparsesolve/internal/rankstest"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/rankstest"
 )
 
 // across runs a command line on three ranks, which must all give the exit code,

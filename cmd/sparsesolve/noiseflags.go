@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sparsesolve/sparsesolve/internal/model"
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
 )
 
 // noiseFlags are the ways to say how closely Ax must fit b.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
 	"github.com/sparsesolve/sparsesolve/continuation"
-	"github.com/sparsesolve/sparsesolve/internal/model"
 	"github.com/sparsesolve/sparsesolve/operator/file"
 )
 

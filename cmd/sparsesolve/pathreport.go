@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
 	"github.com/sparsesolve/sparsesolve/continuation"
-	"github.com/sparsesolve/sparsesolve/internal/model"
 )
 
 // pathReport is that of a sweep.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sparsesolve/sparsesolve/internal/model"
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
 	"github.com/sparsesolve/sparsesolve/prox"
 )
 

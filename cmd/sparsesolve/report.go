@@ -13,8 +13,8 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
 	"github.com/sparsesolve/sparsesolve/continuation"
-	"github.com/sparsesolve/sparsesolve/internal/model"
 )
 
 // number is a figure of a report. JSON has no NaN or infinity, so those are null.

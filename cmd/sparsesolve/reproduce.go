@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sparsesolve/sparsesolve/internal/paper"
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/paper"
 )
 
 func newReproduceCommand() *cobra.Command {

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/plot"
 	"github.com/sparsesolve/sparsesolve/continuation"
-	"github.com/sparsesolve/sparsesolve/internal/model"
-	"github.com/sparsesolve/sparsesolve/internal/plot"
 	"github.com/sparsesolve/sparsesolve/operator/file"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/linalg"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/linalg"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/operator"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )

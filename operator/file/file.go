@@ -13,7 +13,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/sparsesolve/sparsesolve/internal/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
 )
 
 // ErrInput is matched, by [errors.Is], by every error that the user can mend in

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/array"
-	"github.com/sparsesolve/sparsesolve/internal/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/array"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 

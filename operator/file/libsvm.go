@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/input"
-	"github.com/sparsesolve/sparsesolve/internal/text"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/text"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

@@ -6,10 +6,10 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/array"
-	"github.com/sparsesolve/sparsesolve/internal/input"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/array"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

@@ -4,9 +4,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/input"
-	"github.com/sparsesolve/sparsesolve/internal/npy"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/npy"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

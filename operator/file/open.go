@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/input"
-	"github.com/sparsesolve/sparsesolve/internal/npy"
-	"github.com/sparsesolve/sparsesolve/internal/text"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/npy"
+	"github.com/sparsesolve/sparsesolve/internal/format/text"
 )
 
 // Open reads or maps the matrix that spec names: a path, PATH:NAME for a

@@ -3,9 +3,9 @@ package file
 import (
 	"sort"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/array"
-	"github.com/sparsesolve/sparsesolve/internal/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/array"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
 	"github.com/sparsesolve/sparsesolve/operator"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )

@@ -3,11 +3,11 @@ package file
 import (
 	"io"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/array"
-	"github.com/sparsesolve/sparsesolve/internal/input"
-	"github.com/sparsesolve/sparsesolve/internal/table"
-	"github.com/sparsesolve/sparsesolve/internal/text"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/array"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/table"
+	"github.com/sparsesolve/sparsesolve/internal/format/text"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 

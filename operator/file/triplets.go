@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/array"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/array"
 	"github.com/sparsesolve/sparsesolve/operator"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )

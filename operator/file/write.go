@@ -8,9 +8,9 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/sparsesolve/sparsesolve/internal/arena"
-	"github.com/sparsesolve/sparsesolve/internal/atomicfile"
-	"github.com/sparsesolve/sparsesolve/internal/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/atomicfile"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
 )
 
 // A writer puts a matrix in one format. It may make temporary arrays in scratch.

@@ -57,8 +57,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/sparsesolve/sparsesolve/internal/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/mem"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 )
 
 const (

@@ -1,0 +1,97 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/expr"
+)
+
+// loadRHS returns b, with a row for each row of A.
+func (m *Model) loadRHS(a expr.Operator, labels []float64) (expr.Array, error) {
+	spec := m.spec.RHS
+	if spec == "" {
+		if labels == nil {
+			return expr.Array{}, errors.New("there is no right-hand side: give -b, or name a column of the table with --target")
+		}
+		return expr.Array{Rows: len(labels), Cols: 1, Re: labels}, nil
+	}
+	fits := func(given, want expr.Shape) bool {
+		if m.spec.Joint && (given.IsImage() || want.Size() == 1) {
+			return given[0] == want.Size() || !given.IsImage()
+		}
+		return given.Fits(want)
+	}
+	full := func(given expr.Shape) bool { return a.Mask != nil && fits(given, a.Mask.Shape) }
+	b, err := m.files.array(spec, func(given expr.Shape) bool { return fits(given, a.Out) || full(given) })
+	if err != nil {
+		return b, err
+	}
+	shape := b.Shape()
+	if m.spec.Joint && (shape.IsImage() || m.Rows == 1 && !full(shape)) {
+		m.Sides = b.Cols
+	}
+	switch {
+	case full(shape):
+		return m.masked(b, a.Mask)
+	case len(b.Re) != m.Rows*m.Sides:
+		return b, m.misfit(shape, a)
+	}
+	if m.Sides == 1 && a.Out.IsImage() && b.Im == nil {
+		m.Given = &expr.Array{Rows: a.Out[0], Cols: a.Out[1], Re: b.Re}
+	}
+	return b, checkFinite(spec, b, nil)
+}
+
+func (m *Model) misfit(b expr.Shape, a expr.Operator) error {
+	want := fmt.Sprintf("A has %d rows", m.Rows)
+	if a.Mask != nil {
+		want = fmt.Sprintf("the mask keeps %d of %v entries", m.Rows, a.Mask.Shape)
+	} else if a.Out.IsImage() {
+		want = fmt.Sprintf("A gives %v", a.Out)
+	}
+	hint := ""
+	switch {
+	case b.IsImage() && m.Cols == 1 && b[0] == m.Rows, b.IsImage() && m.Rows == 1 && b[0] == m.Cols:
+		hint = "; -A and -b may be swapped"
+	case b.IsImage() && b[0] == m.Rows && b[1] == 2:
+		hint = "; if its first column labels the rows, delete it, or for two right-hand sides add --joint"
+	case b.IsImage() && b[0] == m.Rows:
+		hint = "; for several right-hand sides, add --joint"
+	case b.IsImage() && m.spec.Joint:
+		hint = "; with --joint, each right-hand side is a column"
+	case !b.IsImage() && b[0] == m.Cols && a.Mask == nil:
+		hint = fmt.Sprintf("; it has %d columns, so it may be transposed, which -A FILE.T undoes", m.Cols)
+	case !b.IsImage() && b[0] == m.Rows+1:
+		hint = "; if its first line is a name, such as the 0 that pandas writes, delete it"
+	}
+	return fmt.Errorf("%s: b has %v entries, but %s%s", m.spec.RHS, b, want, hint)
+}
+
+// masked returns the rows of a b of full size that the mask keeps. The others may be NaN.
+func (m *Model) masked(b expr.Array, mask *expr.Mask) (expr.Array, error) {
+	k := m.Sides
+	err := checkFinite(m.spec.RHS, b, func(i int) bool {
+		_, kept := slices.BinarySearch(mask.Keep, i/k)
+		return kept
+	})
+	keep := func(all []float64) (kept []float64) {
+		if all != nil {
+			kept = make([]float64, 0, k*len(mask.Keep))
+			for _, i := range mask.Keep {
+				kept = append(kept, all[i*k:(i+1)*k]...)
+			}
+		}
+		return kept
+	}
+	known := expr.Array{Rows: len(mask.Keep), Cols: k, Re: keep(b.Re), Im: keep(b.Im)}
+	if k == 1 && mask.Shape.IsImage() && b.Im == nil {
+		clear(b.Re)
+		for row, i := range mask.Keep {
+			b.Re[i] = known.Re[row]
+		}
+		m.Given = &expr.Array{Rows: mask.Shape[0], Cols: mask.Shape[1], Re: b.Re}
+	}
+	return known, err
+}
