@@ -17,7 +17,8 @@ import (
 // fileFlags are the flags of every subcommand that reads files.
 type fileFlags struct {
 	format, encoding, delimiter, decimal, memory string
-	header, index                                bool
+	indexBase, drop, categorical                 string
+	header, index, dropMissing                   bool
 }
 
 func addFileFlags(cmd *cobra.Command) *fileFlags {
@@ -29,6 +30,10 @@ func addFileFlags(cmd *cobra.Command) *fileFlags {
 	flags.StringVar(&f.decimal, "decimal", "", "a table's decimal mark, `point|comma` (default: detect)")
 	flags.BoolVar(&f.header, "header", false, "a table's first row names the columns; --header=false if not (default: detect)")
 	flags.BoolVar(&f.index, "index-column", false, "a table's first column labels the rows; --index-column=false if not (default: detect)")
+	flags.StringVar(&f.drop, "drop", "", "leave out these comma-separated `columns` of the table")
+	flags.StringVar(&f.categorical, "categorical", "", "turn these comma-separated `columns` into one indicator column for each level")
+	flags.BoolVar(&f.dropMissing, "drop-missing", false, "leave out the table's rows that have a missing value")
+	flags.StringVar(&f.indexBase, "index-base", "", "a LIBSVM file numbers its columns from `0|1` (default: detect)")
 	flags.StringVar(&f.memory, "memory", "", "a `size` such as 300MB that bounds all but mapped files (default: no bound)")
 	return f
 }
@@ -50,11 +55,18 @@ func (f *fileFlags) options(cmd *cobra.Command) (*file.Options, error) {
 		Header:   choice("header", f.header),
 		Index:    choice("index-column", f.index),
 		Stdin:    cmd.InOrStdin(),
+
+		Drop:        f.drop,
+		Categorical: f.categorical,
+		DropMissing: f.dropMissing,
 	}
 	if !slices.Contains([]string{"", "mtx", "libsvm", "table"}, opts.Format) {
 		return nil, usagef("--format is %q, but must be mtx, libsvm or table", f.format)
 	}
 	var ok bool
+	if opts.ZeroBased, ok = map[string]file.Choice{"": file.Detect, "0": file.Yes, "1": file.No}[f.indexBase]; !ok {
+		return nil, usagef("--index-base is %q, but must be 0 or 1", f.indexBase)
+	}
 	if opts.Delimiter, ok = markNamed(f.delimiter); !ok {
 		return nil, usagef("--delimiter is %q, but must be one character, tab or space", f.delimiter)
 	}

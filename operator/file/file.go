@@ -44,6 +44,22 @@ type Options struct {
 	// Header (--header) says whether a table's first row names the columns, and
 	// Index (--index-column) whether its first column only labels the rows.
 	Header, Index Choice
+	// ZeroBased (--index-base 0) says whether a LIBSVM file counts columns from 0.
+	ZeroBased Choice
+
+	// Drop (--drop) lists columns of a table to leave out, and Categorical
+	// (--categorical) those to replace by indicator columns, named column=level,
+	// that are 1 in the rows of one level and 0 elsewhere. Each is a comma-separated
+	// list of what Target may be; a name with a comma goes in double quotes.
+	Drop, Categorical string
+	// DropMissing (--drop-missing) leaves out a table's rows that lack a value in a
+	// column that is kept. [Matrix.MissingRows] lists them.
+	DropMissing bool
+	// Like (--predict) asks for the columns of another matrix, which may be closed:
+	// in its order, with its indicator columns, and without its target. They are
+	// matched by name if both files have names, and otherwise by place. Target, Drop
+	// and Categorical are then ignored.
+	Like *Matrix
 
 	// Target (--target) is a column to take out of the matrix, for
 	// [Matrix.Target]: its name, or else its number counted from 1.

@@ -50,7 +50,7 @@ func readMAT(s *source) (*Matrix, error) {
 	// Of two with one name, the later counts, as when MATLAB loads them.
 	slices.Reverse(variables)
 	stored, err := variables[slices.IndexFunc(variables, func(v matVariable) bool { return v.name == name })].read()
-	return &Matrix{storage: stored}, err
+	return &Matrix{storage: stored, isFloat32: isFloat32(stored.re.Type)}, err
 }
 
 // matOrder is the byte order of a file.

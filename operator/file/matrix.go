@@ -22,6 +22,10 @@ type Matrix struct {
 	first, total int  // of a block: its first column, and the columns in all
 	names        []string
 	target       []float64
+	notes        []string
+	missingRows  []int
+	media        Media
+	isFloat32    bool
 	store        *arena.Arena // nil once closed
 }
 
@@ -42,6 +46,20 @@ func (m *Matrix) IsSparse() bool { return m.isSparse() }
 
 // IsComplex reports whether the entries have imaginary parts.
 func (m *Matrix) IsComplex() bool { return m.im.Exists() }
+
+// IsFloat32 reports whether the file has its numbers rounded to float32, or to less.
+func (m *Matrix) IsFloat32() bool { return m.isFloat32 }
+
+// Notes says, in a short sentence each, how the file was understood: what was
+// taken as header, row labels and target, and every row and column that was left
+// out. A file of nothing but numbers has none. Names in them are quoted, and safe
+// to print.
+func (m *Matrix) Notes() []string { return m.notes }
+
+// MissingRows lists, in order, the rows that [Options.DropMissing] left out. They
+// count from 0 among the rows of data, so they apply to any vector with an entry
+// for each of those.
+func (m *Matrix) MissingRows() []int { return m.missingRows }
 
 // Memory returns the bytes that m holds apart from mapped files.
 func (m *Matrix) Memory() int64 {

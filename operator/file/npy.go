@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/array"
 	"github.com/sparsesolve/sparsesolve/internal/format/input"
 	"github.com/sparsesolve/sparsesolve/internal/format/npy"
 	"github.com/sparsesolve/sparsesolve/operator"
@@ -31,7 +32,12 @@ func fromNumPy(a npy.Array, store *arena.Arena) (*Matrix, error) {
 		layout = operator.ColMajor
 	}
 	re, im, err := floats(a.Array, store)
-	return &Matrix{storage: dense(rows, cols, layout, re, im), flat: len(a.Shape) < 2}, err
+	return &Matrix{storage: dense(rows, cols, layout, re, im), flat: len(a.Shape) < 2, isFloat32: isFloat32(a.Type)}, err
+}
+
+// isFloat32 reports whether numbers of this type are rounded to float32, or to less.
+func isFloat32(t array.Type) bool {
+	return t.Kind == array.Float && t.Size <= 4 || t.Kind == array.Complex && t.Size <= 8
 }
 
 // matrixShape takes an array's shape for a matrix's, leaving out spare sides of 1.

@@ -95,7 +95,7 @@ func readSciPy(z *npy.Archive, store *arena.Arena) (*Matrix, error) {
 	if err := input.CheckSparseSize(shape.Int(0), shape.Int(1), int64(data.Len())); err != nil {
 		return nil, err
 	}
-	m := &Matrix{storage: storage{rows: int(shape.Int(0)), cols: int(shape.Int(1)), layout: operator.ColMajor}}
+	m := &Matrix{storage: storage{rows: int(shape.Int(0)), cols: int(shape.Int(1)), layout: operator.ColMajor}, isFloat32: isFloat32(data.Type)}
 	if m.re, m.im, err = floats(data.Array, store); err != nil {
 		return nil, err
 	}
