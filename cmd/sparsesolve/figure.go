@@ -9,9 +9,9 @@ import (
 // addFit puts b and Ax in a figure. All ranks call it, each with its block of x.
 func addFit(figure *plot.Solution, m *model.Model, x []float64, ranks parallel.Group) error {
 	b, fit, residual, err := m.Fit(x, ranks)
-	figure.B, figure.FitMeasure = m.Magnitudes(b)
-	figure.Fit, _ = m.Magnitudes(fit)
-	figure.Residual, _ = m.Magnitudes(residual)
+	figure.B, figure.FitMeasure = m.MeasuredMagnitudes(b)
+	figure.Fit, _ = m.MeasuredMagnitudes(fit)
+	figure.Residual, _ = m.MeasuredMagnitudes(residual)
 	return err
 }
 

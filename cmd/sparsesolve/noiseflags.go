@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
 )
@@ -71,20 +70,26 @@ If you do not know the noise level, 'sparsesolve path' tries a range of them`)
 
 // sigma returns the bound for a problem, or 0 for the penalised form.
 func (f *noiseFlags) sigma(m *model.Model) (float64, error) {
+	if f.given == "" {
+		if math.IsNaN(m.Sigma) {
+			return 0, errNoSigma
+		}
+		f.given, f.value = "sigma", m.Sigma
+	}
+	return f.sigmaFor(m.Rows*m.Sides, m.Norm()), nil
+}
+
+// sigmaFor is sigma, once that has been called, for a b of so many entries and this norm.
+func (f *noiseFlags) sigmaFor(rows int, norm float64) float64 {
 	switch f.given {
 	case "sigma":
-		return f.value, nil
+		return f.value
 	case "noise-std":
 		// The mean of a χ² variable of m degrees, plus two of its standard deviations.
-		count := float64(m.Rows * m.Sides)
-		return f.value * math.Sqrt(count+2*math.Sqrt(2*count)), nil
+		count := float64(rows)
+		return f.value * math.Sqrt(count+2*math.Sqrt(2*count))
 	case "sigma-rel":
-		return f.value * floats.Norm(m.Problem.RHS, 2), nil
-	case "lambda":
-		return 0, nil
+		return f.value * norm
 	}
-	if math.IsNaN(m.Sigma) {
-		return 0, errNoSigma
-	}
-	return m.Sigma, nil
+	return 0
 }

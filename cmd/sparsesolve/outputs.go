@@ -111,3 +111,8 @@ func (f *reportFlags) addTo(cmd *cobra.Command, outputUsage string) {
 	flags.BoolVar(&f.json, "json", false, "print the report as one JSON object")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress")
 }
+
+// writeArray writes an answer.
+func writeArray(_ io.Writer, _ *model.Model, path string, array *file.Matrix) error {
+	return file.Write(path, array)
+}

@@ -35,7 +35,8 @@ var penalties = map[string]struct {
 	"scad":     {[]string{"scale", "gamma"}, func(f *problemFlags) (prox.Penalty, error) { return prox.SCAD(f.scale, cmp.Or(f.gamma, 3.7)) }},
 }
 
-func addProblemFlags(cmd *cobra.Command) *problemFlags {
+// addProblemFlags defines the flags. --penalty also takes the other words, for which check returns no penalty.
+func addProblemFlags(cmd *cobra.Command, otherPenalties ...string) *problemFlags {
 	f := new(problemFlags)
 	s, flags := &f.spec, cmd.Flags()
 	section(cmd, "The problem", func() {
@@ -45,9 +46,10 @@ func addProblemFlags(cmd *cobra.Command) *problemFlags {
 		flags.BoolVar(&s.Intercept, "intercept", false, "fit a free constant, reported apart from x")
 		flags.StringVar(&s.Basis, "basis", "", "the signal is sparse in this `transform`, such as dct(256x256) or db4(4096)")
 		flags.BoolVar(&s.Joint, "joint", false, "the columns of b are several right-hand sides with one support")
+		flags.BoolVar(&s.Real, "real", false, "x is real, though A and b are complex")
 	})
 	section(cmd, "The penalty", func() {
-		choiceVar(cmd, &f.penalty, "penalty", "lp", slices.Sorted(maps.Keys(penalties)), "φ")
+		choiceVar(cmd, &f.penalty, "penalty", "lp", append(slices.Sorted(maps.Keys(penalties)), otherPenalties...), "φ")
 		flags.Float64Var(&f.p, "p", 0.5, "the `exponent` of lp, above 0 and at most 1")
 		flags.Float64Var(&f.alpha, "alpha", 1, "of fraction and log: entries well above 1/`alpha` count as large")
 		flags.Float64Var(&f.scale, "scale", 1, "of mcp and scad: the `slope` at zero, in the units of x")
@@ -83,6 +85,9 @@ func (f *problemFlags) check(cmd *cobra.Command, args []string) (prox.Penalty, e
 	}
 	if cmd.Flags().Changed("gamma") && f.gamma == 0 {
 		return nil, usagef("--gamma is 0, but must be above 1 for mcp and above 2 for scad")
+	}
+	if kind.make == nil {
+		return nil, nil
 	}
 	penalty, err := kind.make(f)
 	if err != nil {

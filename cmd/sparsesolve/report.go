@@ -76,6 +76,17 @@ func newOutcome(res *continuation.Result, sigma float64, intercepts []float64) o
 	return o
 }
 
+// outcomeOf is newOutcome for a result that has all of a model's x.
+func outcomeOf(m *model.Model, res *continuation.Result, sigma float64) outcome {
+	intercepts, err := m.Intercepts(res.X, nil)
+	if err != nil {
+		intercepts = []float64{math.NaN()}
+	}
+	o := newOutcome(res, sigma, intercepts)
+	o.Nonzeros = m.Nonzeros(res.X)
+	return o
+}
+
 // err returns the exit code that goes with the status, and its message.
 func (o outcome) err() error {
 	switch o.Status {
@@ -152,6 +163,12 @@ func largest(x []float64, names []string, count int) []entry {
 		}
 	}
 	return top
+}
+
+// largestOf returns the entries that a report lists, and what their values are if not the entries themselves.
+func largestOf(m *model.Model, res *continuation.Result) (entries []entry, measure string) {
+	sizes, measure := m.Magnitudes(res.X)
+	return largest(sizes, m.Names, listed), measure
 }
 
 func writeJSON(w io.Writer, report any) error {

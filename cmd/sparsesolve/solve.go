@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -32,6 +33,7 @@ type solveCommand struct {
 	noise   *noiseFlags
 	problem *problemFlags
 	solver  *solverFlags
+	predict *predictFlags
 	reportFlags
 	coefficients string
 
@@ -65,11 +67,13 @@ Give -A and -b, or a PROBLEM: a .mat or .npz that holds A, b and perhaps sigma.
 		flags.StringVar(&s.problem.spec.Start, "x0", "", "a `file` with a warm start; with --basis, its coefficients")
 		flags.StringVar(&s.solver.settings.Checkpoint, "checkpoint", "", "save the state in this `file` now and then, and resume from it if it exists")
 		flags.DurationVar(&s.solver.settings.CheckpointEvery, "checkpoint-every", time.Minute, "the `time` between checkpoints")
+		flags.BoolVar(&s.problem.spec.Each, "each", false, "solve for every column of b on its own; x has a column for each")
 		flags.Bool("mpi", false, "run as one rank of an MPI job (needs a build with -tags mpi)")
 	})
 	section(cmd, "Output", func() {
 		s.addTo(cmd, "write x, or with --basis the signal, in the format of this `file`'s extension")
 		flags.StringVar(&s.coefficients, "coefficients", "", "with --basis, write x to this `file`")
+		s.predict = addPredictFlags(cmd, s.problem)
 	})
 	return cmd
 }
@@ -103,6 +107,10 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 
+	if s.problem.spec.Each {
+		return solveEach(s, ctx, memory, start)
+	}
+
 	watch := newProgress(cmd.ErrOrStderr(), s.quiet || !s.job.leads(), s.plot != "")
 	res, err := s.solve(ctx, watch)
 	if err == nil {
@@ -115,12 +123,16 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 	return s.finish(res, newEffort(s.model, start), watch.historyTo(res))
 }
 
+var solveEach = func(*solveCommand, context.Context, *memoryPlan, time.Time) error {
+	return usagef("--each is not available")
+}
+
 func (s *solveCommand) arrays() []output {
 	return []output{arrayOutput("-o", s.output), arrayOutput("--coefficients", s.coefficients)}
 }
 
 func (s *solveCommand) outputs() []output {
-	return append(s.arrays(), plotOutput(s.plot), output{"--checkpoint", s.solver.settings.Checkpoint, checkPath})
+	return append(s.arrays(), s.predict.output(), plotOutput(s.plot), output{"--checkpoint", s.solver.settings.Checkpoint, checkPath})
 }
 
 // check finds the mistakes that need no file to be read.
@@ -133,7 +145,12 @@ func (s *solveCommand) check() error {
 	case settings.CheckpointEvery <= 0:
 		return usagef("--checkpoint-every is %v, but must be positive", settings.CheckpointEvery)
 	}
-	if err := s.noise.check(s.cmd); err != nil || !s.job.leads() {
+	for _, flag := range []string{"joint", "mpi", "checkpoint", "x0", "plot", "target", "nonzeros", "predict"} {
+		if s.problem.spec.Each && s.cmd.Flags().Changed(flag) {
+			return usagef("--%s is for one problem, and --each solves many; use one of them", flag)
+		}
+	}
+	if err := cmp.Or(s.predict.check(), s.noise.check(s.cmd)); err != nil || !s.job.leads() {
 		return err
 	}
 	return checkOutputs(s.outputs()...)
@@ -186,10 +203,9 @@ func (s *solveCommand) finish(res *continuation.Result, spent effort, history []
 	}
 	var unwritten error // the report is still of use
 	if solved {
-		var sizes []float64
-		sizes, r.measure = m.Magnitudes(x)
-		r.Largest = largest(sizes, m.Names, listed)
-		unwritten = s.write(x, figure)
+		res.X = x
+		r.Largest, r.measure = largestOf(m, res)
+		unwritten = errors.Join(s.write(x, figure), s.predict.write(s.cmd.ErrOrStderr(), m, res))
 	}
 	warn(s.cmd.ErrOrStderr(), r.Warnings)
 	if s.json {

@@ -1,10 +1,9 @@
 package model
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sparsesolve/sparsesolve/continuation"
 	"github.com/sparsesolve/sparsesolve/internal/format/arena"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
@@ -87,89 +86,45 @@ func (m *Model) ClippedResidual(x []float64) (norm float64, clipped bool, err er
 }
 
 // IsImage reports whether x and the signal are real images.
-func (m *Model) IsImage() bool { return m.Shape.IsImage() && m.width() == 1 }
+func (m *Model) IsImage() bool { return m.Shape.IsImage() && m.unknown().width() == 1 }
+
+// Answer returns what a result with all of x stands for: the signal with a basis, and otherwise x.
+func (m *Model) Answer(res *continuation.Result) []float64 { return m.Signal(res.X) }
+
+// Sparse returns what the penalty acts on.
+func (m *Model) Sparse(res *continuation.Result) []float64 { return res.X }
 
 // Matrix returns all of x, or the signal, as the user's array.
-func (m *Model) Matrix(x []float64) *file.Matrix {
-	if m.Complex {
-		return shaped(m, m.complexEntries(x))
-	}
-	return shaped(m, x)
-}
+func (m *Model) Matrix(x []float64) *file.Matrix { return m.unknown().array(x, m.Names) }
 
-func (m *Model) complexEntries(x []float64) []complex128 {
-	k, entries := m.Sides, make([]complex128, len(x)/2)
-	for i := range entries {
-		re := i + i/k*k
-		entries[i] = complex(x[re], x[re+k])
+// Answers returns an array with the Answer of each result as a column.
+func (m *Model) Answers(results []*continuation.Result) *file.Matrix {
+	answers := make([][]float64, len(results))
+	for j, res := range results {
+		answers[j] = m.Answer(res)
 	}
-	return entries
-}
-
-func shaped[T float64 | complex128](m *Model, entries []T) *file.Matrix {
-	switch {
-	case m.Sides > 1:
-		return file.NewDense(m.Cols, m.Sides, entries)
-	case m.Shape.IsImage():
-		return file.NewDense(m.Shape[0], m.Shape[1], entries)
-	}
-	vector := file.NewVector(entries)
-	if m.Names != nil {
-		vector.SetNames(m.Names)
-	}
-	return vector
+	return m.unknown().sideBySide(answers)
 }
 
 // SideBySide returns the signals of several x as the columns of an array.
 func (m *Model) SideBySide(answers [][]float64) *file.Matrix {
-	if m.Complex {
-		return columns(answers, func(x []float64) []complex128 { return m.complexEntries(m.Signal(x)) })
-	}
-	return columns(answers, m.Signal)
-}
-
-func columns[T float64 | complex128](answers [][]float64, entries func([]float64) []T) *file.Matrix {
-	var table []T
+	signals := make([][]float64, len(answers))
 	for j, x := range answers {
-		column := entries(x)
-		if table == nil {
-			table = make([]T, len(column)*len(answers))
-		}
-		for i, v := range column {
-			table[i*len(answers)+j] = v
-		}
+		signals[j] = m.Signal(x)
 	}
-	return file.NewDense(len(table)/len(answers), len(answers), table)
+	return m.unknown().sideBySide(signals)
 }
 
 // Nonzeros counts the entries of all of x that are not zero, a complex one once.
-func (m *Model) Nonzeros(x []float64) int {
-	count, k := 0, m.Sides
-	for row := 0; row < len(x); row += m.width() {
-		for i := row; i < row+k; i++ {
-			if x[i] != 0 || m.Complex && x[i+k] != 0 {
-				count++
-			}
-		}
-	}
-	return count
+func (m *Model) Nonzeros(x []float64) int { return m.unknown().nonzeros(x) }
+
+// Magnitudes returns one number for each row of x: the entry itself, the modulus
+// of a complex one, or the norm of a row. what says which, for a name.
+func (m *Model) Magnitudes(x []float64) (values []float64, what string) {
+	return m.unknown().magnitudes(x)
 }
 
-// Magnitudes returns one number for each row of x or of b: the entry itself, the
-// modulus of a complex one, or the norm of a row. what says which, for a name.
-func (m *Model) Magnitudes(x []float64) (values []float64, what string) {
-	width := m.width()
-	if width == 1 {
-		return x, ""
-	}
-	values = make([]float64, len(x)/width)
-	for i, v := range x {
-		if v != 0 {
-			values[i/width] = math.Hypot(values[i/width], v)
-		}
-	}
-	if m.Sides > 1 {
-		return values, "row norms"
-	}
-	return values, "moduli"
+// MeasuredMagnitudes is Magnitudes for the rows of b.
+func (m *Model) MeasuredMagnitudes(b []float64) (values []float64, what string) {
+	return m.rhs.magnitudes(b)
 }

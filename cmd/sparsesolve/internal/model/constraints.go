@@ -19,7 +19,7 @@ type inequalities struct {
 
 func (m *Model) loadConstraints() error {
 	if m.Complex && m.spec.Lower+m.spec.Upper+m.spec.IneqMatrix != "" {
-		return errors.New("--lower, --upper and --ineq-matrix are for a real x, but this problem is complex")
+		return errors.New("--lower, --upper and --ineq-matrix are for a real x, but this problem is complex; if only the measurements are, add --real")
 	}
 	lower, upper, err := m.loadBounds()
 	if err != nil {
@@ -133,7 +133,7 @@ func (m *Model) loadInequalities() (q inequalities, err error) {
 	if err != nil {
 		return q, fmt.Errorf("--ineq-rhs: %w", err)
 	}
-	lifted, err := m.lift(b)
+	lifted, err := m.lift(b, m.unknown())
 	return inequalities{[]operator.LinearOperator{lifted}, repeatEach(h, b.Out.Size()*m.Sides/len(h))}, err
 }
 
@@ -183,9 +183,6 @@ func (m *Model) loadIneqMatrix() (b expr.Operator, err error) {
 	for i := range own {
 		own[i] = m.lo + i
 	}
-	selection, err := operator.Selection(m.Cols, own)
-	if err == nil {
-		b.Map, err = operator.Product(b.Map, operator.Transpose(selection))
-	}
+	b.Map, err = someColumns(b.Map, own)
 	return b, err
 }

@@ -65,14 +65,14 @@ func (m *Model) loadWeights() error {
 	}
 	weights, err := m.realPerEntry("--weights", m.spec.Weights, false, func(w float64) bool { return w >= 0 }, "a weight is from 0 to Inf")
 	if err == nil {
-		m.Problem.Weights = block(m, weights, m.width())
+		m.Problem.Weights = block(m, weights, m.unknown().width())
 	}
 	return err
 }
 
 func (m *Model) loadGroups() error {
 	if m.spec.Groups == "" {
-		if width := m.width(); width > 1 {
+		if width := m.unknown().width(); width > 1 {
 			m.Problem.Groups = make([]int, (m.hi-m.lo)*width)
 			for i := range m.Problem.Groups {
 				m.Problem.Groups[i] = m.lo + i/width
@@ -89,7 +89,7 @@ func (m *Model) loadGroups() error {
 	for i, v := range values {
 		labels[i] = int(v)
 	}
-	m.Problem.Groups = block(m, labels, m.width())
+	m.Problem.Groups = block(m, labels, m.unknown().width())
 	if !m.spec.split() {
 		return nil
 	}
@@ -118,8 +118,8 @@ func (m *Model) loadStart() error {
 	case len(a.Re) != m.Cols*m.Sides:
 		return fmt.Errorf("--x0: %s has %v entries, but x has %dx%d", spec, a.Shape(), m.Cols, m.Sides)
 	case a.Im != nil && !m.Complex:
-		return fmt.Errorf("--x0: %s is complex, but the problem is real", spec)
+		return fmt.Errorf("--x0: %s is complex, but x is real", spec)
 	}
-	m.Start = block(m, m.pack(a), m.width())
+	m.Start = block(m, m.unknown().pack(a), m.unknown().width())
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/expr"
 	"github.com/sparsesolve/sparsesolve/continuation"
 	"github.com/sparsesolve/sparsesolve/operator"
+	"github.com/sparsesolve/sparsesolve/operator/file"
 )
 
 // A Model is a problem as the solver takes it, and the way back to the user's terms.
@@ -23,15 +24,23 @@ type Model struct {
 
 	Rows, Cols int        // of the user's A, all blocks together
 	Sides      int        // the number of right-hand sides
-	Complex    bool       // x and b are
+	Complex    bool       // x is
 	Shape      expr.Shape // of one column of x, and of the signal
 	Names      []string   // of the rows of x, or nil
 	// Given is b as an image, with zeros where a mask drops it, or nil.
 	Given *expr.Array
 
+	// RHS is b with Spec.Each, in place of Problem.RHS: a column for each problem,
+	// or a single row.
+	RHS *file.Matrix
+
 	spec   Spec
 	files  *reader
 	lo, hi int // the block of the rows of x
+
+	rhs       layout
+	predicted layout
+	predictor operator.LinearOperator // from the signal, or nil
 
 	uncentred operator.LinearOperator // A before the intercept was taken out, or nil
 	means     []float64               // of each right-hand side, with an intercept
@@ -67,13 +76,8 @@ func (m *Model) Reads(path string) bool {
 	})
 }
 
-// width is the number of the solver's entries in a row of x or of b.
-func (m *Model) width() int {
-	if m.Complex {
-		return 2 * m.Sides
-	}
-	return m.Sides
-}
+// unknown is the layout of x, and of the signal.
+func (m *Model) unknown() layout { return layout{m.Shape, m.Sides, m.Complex} }
 
 func (m *Model) load() error {
 	sigma, err := m.spec.resolve(m.files)
@@ -93,13 +97,18 @@ func (m *Model) load() error {
 	if err != nil {
 		return err
 	}
-	m.Complex = a.Complex || b.Im != nil || basis != nil && basis.Complex
-	m.Problem.RHS = m.pack(b)
+	complexBasis := basis != nil && basis.Complex
+	if m.spec.Real && complexBasis {
+		return fmt.Errorf("--real needs a real --basis; for a real signal whose transform is sparse, write --analysis %s", m.spec.Basis)
+	}
+	m.rhs = layout{a.Out, m.Sides, a.Complex || complexBasis || b.Im != nil || m.RHS != nil && m.RHS.IsComplex()}
+	m.Complex = m.rhs.complex && !m.spec.Real
+	m.Problem.RHS = m.rhs.pack(b)
 	if basis != nil {
 		if a, err = expr.Compose(a, basis.Transpose()); err != nil {
 			return err
 		}
-		if m.synthesis, err = m.lift(basis.Transpose()); err != nil {
+		if m.synthesis, err = m.lift(basis.Transpose(), m.unknown()); err != nil {
 			return err
 		}
 	}
@@ -108,10 +117,10 @@ func (m *Model) load() error {
 			return err
 		}
 	}
-	if m.Problem.A, err = m.lift(a); err != nil {
+	if m.Problem.A, err = m.lift(a, m.rhs); err != nil {
 		return err
 	}
-	for _, step := range []func() error{m.loadWeights, m.loadGroups, m.loadConstraints, m.loadStart} {
+	for _, step := range []func() error{m.loadWeights, m.loadGroups, m.loadConstraints, m.loadStart, m.loadPredictor} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -200,41 +209,13 @@ func (m *Model) loadMatrix(input expr.Shape) (a expr.Operator, labels []float64,
 	return a, nil, nil
 }
 
-// lift returns the operator that acts on the solver's entries as op does on the user's.
-func (m *Model) lift(op expr.Operator) (_ operator.LinearOperator, err error) {
-	if m.Complex {
-		if op, err = op.AsComplex(); err != nil {
-			return nil, err
-		}
-	}
-	if m.Sides == 1 {
-		return op.Map, nil
-	}
-	return operator.Kronecker(op.Map, operator.Identity(m.Sides))
-}
-
-// pack lays out an array with a column for each right-hand side as the solver does.
-func (m *Model) pack(a expr.Array) []float64 {
-	if !m.Complex {
-		return a.Re
-	}
-	k, packed := m.Sides, make([]float64, 2*len(a.Re))
-	for i := 0; i < len(a.Re); i += k {
-		copy(packed[2*i:], a.Re[i:i+k])
-		if a.Im != nil {
-			copy(packed[2*i+k:], a.Im[i:i+k])
-		}
-	}
-	return packed
-}
-
 // centre takes the intercept out: the best constant is the mean of b − Ax, and
 // what is then left is the residual of the centred columns against the centred b.
 func (m *Model) centre(a expr.Operator) (_ expr.Operator, err error) {
-	if m.Complex {
+	if m.rhs.complex {
 		return a, errors.New("--intercept is for real data, but this problem is complex")
 	}
-	if m.uncentred, err = m.lift(a); err != nil {
+	if m.uncentred, err = m.lift(a, m.rhs); err != nil {
 		return a, err
 	}
 	m.means = columnMeans(m.Problem.RHS, m.Sides)

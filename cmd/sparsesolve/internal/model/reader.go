@@ -120,34 +120,57 @@ func (r *reader) Array(spec string) (expr.Array, error) {
 	return a, err
 }
 
-// array reads all entries of a file, which may be NaN or infinite; if its shape
-// does not fit, only that is returned. The layout that the user states for the
+// open opens a file other than the matrix. The layout that the user states for the
 // matrix, such as a header, need not be this file's, so it is used only if
-// detection fails or finds a shape that does not fit.
-func (r *reader) array(spec string, fits func(expr.Shape) bool) (a expr.Array, err error) {
-	if err := r.claim(spec); err != nil {
-		return a, err
-	}
-	defer r.account(time.Now(), &err)
+// detection fails or finds a size that does not fit.
+func (r *reader) open(spec string, fits func(m *file.Matrix) bool) (*file.Matrix, error) {
 	stated, detected := r.whole(), r.whole()
 	detected.Format, detected.Header, detected.Index = "", file.Detect, file.Detect
 	if stated.Format == "" && stated.Header == file.Detect && stated.Index == file.Detect {
-		return readArray(spec, stated, fits)
+		return file.Open(spec, &stated)
 	}
 	if stated.Stdin != nil {
 		var seen bytes.Buffer
 		detected.Stdin, stated.Stdin = io.TeeReader(stated.Stdin, &seen), io.MultiReader(&seen, stated.Stdin)
 	}
-	if a, err = readArray(spec, detected, fits); err != nil || !fits(a.Shape()) {
-		if again, errAgain := readArray(spec, stated, fits); errAgain == nil && fits(again.Shape()) {
-			return again, nil
-		}
+	first, err := file.Open(spec, &detected)
+	if err == nil && fits(first) {
+		return first, nil
 	}
-	return a, err
+	second, errSecond := file.Open(spec, &stated)
+	if errSecond != nil {
+		return first, err
+	}
+	if fits(second) {
+		first, second, err = second, first, nil
+	}
+	if second != nil {
+		_ = second.Close() // it was only read
+	}
+	return first, err
 }
 
-func readArray(spec string, options file.Options, fits func(expr.Shape) bool) (a expr.Array, err error) {
-	m, err := file.Open(spec, &options)
+// keep opens a file of finite entries, which stays open.
+func (r *reader) keep(spec string, fits func(rows, cols int) bool) (m *file.Matrix, err error) {
+	if err := r.claim(spec); err != nil {
+		return nil, err
+	}
+	defer r.account(time.Now(), &err)
+	if m, err = r.open(spec, func(m *file.Matrix) bool { return fits(m.Dims()) }); err != nil {
+		return nil, err
+	}
+	r.kept = append(r.kept, m)
+	return m, m.CheckFinite()
+}
+
+// array reads all entries of a file, which may be NaN or infinite; if its shape
+// does not fit, only that is returned.
+func (r *reader) array(spec string, fits func(expr.Shape) bool) (a expr.Array, err error) {
+	if err := r.claim(spec); err != nil {
+		return a, err
+	}
+	defer r.account(time.Now(), &err)
+	m, err := r.open(spec, func(m *file.Matrix) bool { return fits(expr.ShapeOf(m.Dims())) })
 	if err != nil {
 		return a, err
 	}

@@ -17,6 +17,9 @@ func (m *Model) loadRHS(a expr.Operator, labels []float64) (expr.Array, error) {
 		}
 		return expr.Array{Rows: len(labels), Cols: 1, Re: labels}, nil
 	}
+	if m.spec.Each {
+		return expr.Array{}, m.openRHS()
+	}
 	fits := func(given, want expr.Shape) bool {
 		if m.spec.Joint && (given.IsImage() || want.Size() == 1) {
 			return given[0] == want.Size() || !given.IsImage()
@@ -44,6 +47,23 @@ func (m *Model) loadRHS(a expr.Operator, labels []float64) (expr.Array, error) {
 	return b, checkFinite(spec, b, nil)
 }
 
+// openRHS opens a b that has a column for each problem, and may be larger than memory.
+func (m *Model) openRHS() (err error) {
+	fits := func(rows, cols int) bool { return rows == m.Rows || rows == 1 && cols == m.Rows }
+	if m.RHS, err = m.files.keep(m.spec.RHS, fits); err != nil {
+		return err
+	}
+	rows, cols := m.RHS.Dims()
+	if fits(rows, cols) {
+		return nil
+	}
+	hint := ""
+	if cols == m.Rows {
+		hint = "; with --each, each problem is a column"
+	}
+	return fmt.Errorf("%s: b has %d rows, but A has %d%s", m.spec.RHS, rows, m.Rows, hint)
+}
+
 func (m *Model) misfit(b expr.Shape, a expr.Operator) error {
 	want := fmt.Sprintf("A has %d rows", m.Rows)
 	if a.Mask != nil {
@@ -58,7 +78,7 @@ func (m *Model) misfit(b expr.Shape, a expr.Operator) error {
 	case b.IsImage() && b[0] == m.Rows && b[1] == 2:
 		hint = "; if its first column labels the rows, delete it, or for two right-hand sides add --joint"
 	case b.IsImage() && b[0] == m.Rows:
-		hint = "; for several right-hand sides, add --joint"
+		hint = "; for several right-hand sides, add --joint if they share a support, and otherwise --each"
 	case b.IsImage() && m.spec.Joint:
 		hint = "; with --joint, each right-hand side is a column"
 	case !b.IsImage() && b[0] == m.Cols && a.Mask == nil:

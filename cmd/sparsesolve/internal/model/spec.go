@@ -28,8 +28,11 @@ type Spec struct {
 	Lower, Upper        string // each a number or a file
 	IneqMatrix, IneqRHS string
 	Start               string
+	Predict             string
 
 	Intercept, Joint bool
+	Real             bool // x is real, even if A and b are complex
+	Each             bool // b is left in its file, as [Model.RHS]
 
 	// Options says how to read the files. With Blocks above 1, the model has
 	// only one block of the columns of A and of the entries of x.
@@ -50,6 +53,8 @@ func (s *Spec) resolve(r *reader) (sigma string, err error) {
 		return "", errors.New("-b and --target both give b; use one of them")
 	case (s.IneqMatrix == "") != (s.IneqRHS == ""):
 		return "", errors.New("--ineq-matrix and --ineq-rhs go together: they are B and h of Bx ≤ h")
+	case s.Each && s.RHS == "":
+		return "", errors.New("--each needs -b, with a column for each problem")
 	case s.split() && s.Basis != "":
 		return "", errors.New("--mpi cannot split --basis: a transform mixes the entries of all ranks")
 	}
