@@ -95,4 +95,32 @@ func BenchmarkTransform(b *testing.B) {
 		benchTransform(b, fmt.Sprint("conv", taps), func() (result, error) { return operator.Convolution(kernel[:taps], n) })
 	}
 	benchTransform(b, "conv15x15", func() (result, error) { return operator.Convolution2D(kernel[:225], 15, 15, side, side) })
+	benchTransform(b, "fourier2d", func() (result, error) { return operator.FourierND(side, side/2) })
+	benchTransform(b, "fourier3d", func() (result, error) { return operator.FourierND(128, 64, 64) })
+	benchTransform(b, "gradient2d", func() (result, error) { return operator.Gradient(side, side) })
+	benchTransform(b, "gradient3d", func() (result, error) { return operator.Gradient(128, 128, 64) })
+	benchTransform(b, "undecimated2d", func() (result, error) { return operator.Undecimated(4, 1, side, side) })
+	benchTransform(b, "cumsum", func() (result, error) { return operator.CumulativeSum(n) })
+}
+
+// BenchmarkInstrument has the operators of small problems that take thousands of products.
+func BenchmarkInstrument(b *testing.B) {
+	const side = 128
+	type result = operator.LinearOperator
+	entries := storedEntries[float64](33 * 33)
+	for _, taps := range []int{41, 80, 81} {
+		benchTransform(b, fmt.Sprint("pulse", taps), func() (result, error) { return operator.Convolution(entries[:taps], 1<<16) })
+	}
+	for _, k := range []int{7, 11, 33} {
+		separable := make([]float64, k*k)
+		for i := range separable {
+			separable[i] = entries[i/k] * entries[i%k]
+		}
+		benchTransform(b, fmt.Sprint("separable", k), func() (result, error) { return operator.Convolution2D(separable, k, k, side, side) })
+		benchTransform(b, fmt.Sprint("blur", k), func() (result, error) { return operator.Convolution2D(entries[:k*k], k, k, side, side) })
+	}
+	benchTransform(b, "fourier", func() (result, error) { return operator.FourierND(side, side) })
+	benchTransform(b, "gradient", func() (result, error) { return operator.Gradient(side, side) })
+	benchTransform(b, "db4", func() (result, error) { return operator.Daubechies(4, side, side) })
+	benchTransform(b, "undecimated", func() (result, error) { return operator.Undecimated(4, 1, side, side) })
 }

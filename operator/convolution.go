@@ -7,210 +7,228 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
-	"github.com/sparsesolve/sparsesolve/internal/numeric/fft"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
-	"github.com/sparsesolve/sparsesolve/internal/numeric/spare"
-	"github.com/sparsesolve/sparsesolve/parallel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 )
 
+// A ConvolutionMode says what a convolution does at the ends of an axis. Below,
+// the axis has n entries and the kernel has k.
+type ConvolutionMode int
+
+const (
+	// Full gives all n + k − 1 entries, with zeros beyond the ends of the input.
+	Full ConvolutionMode = iota
+	// Same gives the n entries of Full from number (k − 1)/2 on, as scipy.signal.convolve.
+	Same
+	// Valid gives the n − k + 1 entries of Full that need nothing beyond the ends.
+	Valid
+	// Causal gives the first n entries of Full.
+	Causal
+	// Circular gives n entries of a periodic input, with entry k/2 of the kernel
+	// as its centre, as scipy.ndimage.convolve(mode="wrap").
+	Circular
+)
+
+// part returns the first entry of the full convolution that the mode keeps, and how many.
+func (m ConvolutionMode) part(n, k int) (origin, length int) {
+	switch m {
+	case Same:
+		return (k - 1) / 2, n
+	case Valid:
+		return k - 1, n - k + 1
+	case Causal:
+		return 0, n
+	case Circular:
+		return k / 2, n
+	}
+	return 0, n + k - 1
+}
+
 // Convolution returns the full convolution of n entries with the kernel, as
-// numpy.convolve: n + len(kernel) − 1 entries. A long kernel goes by FFT.
+// numpy.convolve: n + len(kernel) − 1 entries.
 func Convolution(kernel []float64, n int) (LinearOperator, error) {
-	return Convolution2D(kernel, 1, len(kernel), 1, n)
+	return ConvolutionND(kernel, []int{len(kernel)}, []int{n}, Full)
 }
 
 // Convolution2D returns the full convolution of a rows × cols image with the
 // kernel: a (rows + kernelRows − 1) × (cols + kernelCols − 1) image. All three
 // are row-major.
 func Convolution2D(kernel []float64, kernelRows, kernelCols, rows, cols int) (LinearOperator, error) {
-	window, err := imageShape("a convolution's kernel", kernelRows, kernelCols)
-	if err != nil {
+	return ConvolutionND(kernel, []int{kernelRows, kernelCols}, []int{rows, cols}, Full)
+}
+
+// ConvolutionND returns the convolution of a signal, an image or a volume with a
+// kernel that has as many axes. Both are row-major, and so is the result.
+//
+// A kernel that is an outer product, such as a Gaussian, is applied one axis at
+// a time. Any other goes by FFT if it is long.
+func ConvolutionND(kernel []float64, kernelShape, shape []int, mode ConvolutionMode) (LinearOperator, error) {
+	if err := checkShape("a convolution's kernel", kernelShape...); err != nil {
 		return nil, err
 	}
-	if len(kernel) != window.size() {
-		return nil, fmt.Errorf("a %v kernel has %d entries, not %d", window, window.size(), len(kernel))
+	if err := checkShape("a convolution", shape...); err != nil {
+		return nil, err
 	}
-	if i := slices.IndexFunc(kernel, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
+	switch i := slices.IndexFunc(kernel, func(v float64) bool { return math.IsNaN(v - v) }); {
+	case len(kernel) != sizeOf(kernelShape):
+		return nil, fmt.Errorf("a %s kernel has %d entries, not %d", shapeText(kernelShape), sizeOf(kernelShape), len(kernel))
+	case i >= 0:
 		return nil, fmt.Errorf("entry %d of the kernel is %g", i, kernel[i])
+	case len(kernelShape) != len(shape):
+		return nil, fmt.Errorf("the kernel has %d axes, but the input has %d", len(kernelShape), len(shape))
+	case mode < Full || mode > Circular:
+		return nil, fmt.Errorf("there is no convolution mode %d", mode)
 	}
-	image, err := imageShape("a convolution", rows, cols)
-	if err != nil {
-		return nil, err
-	}
-	result, err := imageShape("a convolution's result", rows+kernelRows-1, cols+kernelCols-1)
-	if err != nil {
-		return nil, err
-	}
-	return newConvolutionMap(kernel, window, image, result), nil
-}
-
-// With the rows of the image and of the kernel padded to the width of the result,
-// the convolution is one-dimensional. The result is made in independent pieces,
-// each from a stretch of the input that is longer by reach (overlap-save).
-type convolutionMap struct {
-	extent
-	width, pitch int // of the image, and of the result
-	reach, piece int
-	norm         float64
-
-	taps []tap     // the nonzero entries of the padded kernel, or
-	plan *fft.Plan // its cyclic convolution, of length piece + reach
-	work spare.Slices[float64]
-}
-
-type tap struct {
-	lag    int
-	weight float64
-}
-
-const (
-	// directTaps is the number of taps that cost an entry as much as an FFT does.
-	directTaps = 24
-	// directPiece keeps a piece in the first-level cache while the taps add to it.
-	directPiece = 2048
-	// leastCycle is the shortest FFT that a long signal is cut up for.
-	leastCycle = 4096
-)
-
-func newConvolutionMap(weights []float64, window, image, result extent) *convolutionMap {
-	c := &convolutionMap{
-		extent: extent{result.size(), image.size()}, width: image.cols, pitch: result.cols,
-		reach: (window.rows-1)*result.cols + window.cols - 1, norm: floats.Norm(weights, 2),
-	}
-	var taps []tap
-	for i, weight := range weights {
-		if weight != 0 {
-			taps = append(taps, tap{i/window.cols*c.pitch + i%window.cols, weight})
+	g := convolutionGeometry{window: boxOf(kernelShape), in: boxOf(shape), periodic: mode == Circular}
+	for a := range g.out {
+		if g.origin[a], g.out[a] = mode.part(g.in[a], g.window[a]); g.out[a] < 1 {
+			return nil, fmt.Errorf("a valid convolution needs a kernel that fits in the input, but %s does not fit in %s",
+				shapeText(kernelShape), shapeText(shape))
 		}
 	}
-	if len(taps) <= directTaps {
-		c.taps, c.piece = taps, max(directPiece, 2*c.reach)
-		return c
+	if err := checkShape("a convolution's result", g.out[:]...); err != nil {
+		return nil, err
 	}
-	// The FFT takes two pieces at once. Pieces several times the reach waste little.
-	pairs := (c.rows-1)/(2*max(7*c.reach, leastCycle-c.reach)) + 1
-	cycle := fft.FastLen((c.rows-1)/(2*pairs) + 1 + c.reach)
-	padded := make([]float64, c.reach+1)
-	for _, t := range taps {
-		padded[t.lag] = t.weight
+	weights := g.fold(kernel)
+	return &convolutionMap{newComposite(g.extent(), 0, g.convolver(weights)), g, weights}, nil
+}
+
+// A convolutionGeometry stands for the map yᵢ = Σ wₖ x[i + origin − k], in which
+// i, k and the origin have three coordinates.
+type convolutionGeometry struct {
+	window, in, out box // the shapes of w, x and y
+	origin          box
+	periodic        bool
+}
+
+func (g convolutionGeometry) extent() extent { return extent{g.out.size(), g.in.size()} }
+
+// fold returns a copy of the weights. If the input is periodic, those that meet
+// the same entry are added up, and the window shrinks to the input's shape.
+func (g *convolutionGeometry) fold(weights []float64) []float64 {
+	given := g.window
+	if g.periodic {
+		for a, n := range g.in {
+			g.window[a], g.origin[a] = min(given[a], n), g.origin[a]%n
+		}
 	}
-	c.plan, c.piece = fft.NewConvolution(padded, cycle), cycle-c.reach
-	return c
+	folded := make([]float64, g.window.size())
+	for i, w := range weights {
+		k := given.place(i)
+		for a := range k {
+			k[a] %= g.window[a]
+		}
+		folded[g.window.index(k)] += w
+	}
+	return folded
 }
 
-func (c *convolutionMap) Apply(dst, x []float64) {
-	c.mustFit(x, dst)
-	convolutionPass{c, paddedImage{dst, c.rows, c.rows}, paddedImage{x, c.width, c.pitch}, false}.run(c.rows)
+// convolver returns the quickest operator for the weights.
+func (g convolutionGeometry) convolver(weights []float64) LinearOperator {
+	factors, ok := separate(weights, g.window)
+	if !ok || slices.Max(g.window[:]) > directTaps || len(weights) == 1 {
+		return newFlatConvolution(g, weights)
+	}
+	var filters []LinearOperator
+	shape := g.in
+	for a, factor := range slices.Backward(factors[:]) {
+		if len(factor) == 1 {
+			continue
+		}
+		taps := make([]kernel.Tap, len(factor))
+		for k, w := range factor {
+			taps[k] = kernel.Tap{Offset: g.origin[a] - k, Weight: w}
+		}
+		filters = slices.Insert(filters, 0, LinearOperator(newAxisFilter(shape[:], a, g.out[a], taps, g.periodic)))
+		shape[a] = g.out[a]
+	}
+	if len(filters) == 1 {
+		return filters[0]
+	}
+	return newChain(filters...)
 }
 
-func (c *convolutionMap) ApplyTranspose(dst, y []float64) {
-	c.mustFit(dst, y)
-	convolutionPass{c, paddedImage{dst, c.width, c.pitch}, paddedImage{y, c.rows, c.rows}, true}.run(c.rows - c.reach)
+// separate writes the weights as the outer product of a factor for each axis, if
+// they are one but for rounding. The factors are the lines through the largest
+// weight, and all but the longest are scaled to 1 there.
+func separate(weights []float64, window box) (factors [maxAxes][]float64, ok bool) {
+	const rounding = 16 * 0x1p-53
+	largest := floats.Norm(weights, math.Inf(1))
+	if largest == 0 {
+		return factors, false
+	}
+	peak := slices.IndexFunc(weights, func(w float64) bool { return math.Abs(w) == largest })
+	longest := slices.Index(window[:], slices.Max(window[:]))
+	for a := range factors {
+		for k := window.place(peak); len(factors[a]) < window[a]; {
+			k[a] = len(factors[a])
+			w := weights[window.index(k)]
+			if a != longest {
+				w /= weights[peak]
+			}
+			factors[a] = append(factors[a], w)
+		}
+	}
+	misfit := make([]float64, len(weights))
+	for i, w := range weights {
+		k := window.place(i)
+		misfit[i] = w - factors[0][k[0]]*factors[1][k[1]]*factors[2][k[2]]
+	}
+	return factors, floats.Norm(misfit, 2) <= rounding*floats.Norm(weights, 2)
 }
 
-// ColumnNorms finds the whole kernel in every column.
+// A convolutionMap adds the column norms to its one part, which does the products.
+type convolutionMap struct {
+	composite
+	geometry convolutionGeometry
+	weights  []float64
+}
+
+func (c *convolutionMap) Apply(dst, x []float64)          { c.parts[0].Apply(dst, x) }
+func (c *convolutionMap) ApplyTranspose(dst, y []float64) { c.parts[0].ApplyTranspose(dst, y) }
+
 func (c *convolutionMap) ColumnNorms(dst []float64) bool {
-	fillWith(dst, c.norm)
+	g := c.geometry
+	if g.periodic || g.origin == (box{}) && g.out == (box{g.in[0] + g.window[0] - 1, g.in[1] + g.window[1] - 1, g.in[2] + g.window[2] - 1}) {
+		fillWith(dst, floats.Norm(c.weights, 2)) // every column holds the whole kernel
+		return true
+	}
+	counts := mem.Make[float64](c.rows)
+	fillWith(counts, 1)
+	c.countedNorms(dst, counts)
 	return true
 }
 
-func (c *convolutionMap) Traits() fastpath.Traits {
-	t := fastpath.Traits{Verified: true, Scratch: 16 * int64(c.piece+c.reach)}
-	if c.plan != nil {
-		t.Scratch += c.plan.Bytes()
+func (c *convolutionMap) sampledNorms(dst []float64, keep []int) bool {
+	counts := mem.Make[float64](c.rows)
+	for _, i := range keep {
+		counts[i]++
 	}
-	return t
+	c.countedNorms(dst, counts)
+	return true
 }
 
-type convolutionPass struct {
-	*convolutionMap
-	dst, src paddedImage
-	adjoint  bool
-}
-
-func (p convolutionPass) run(length int) {
-	pieces := (length-1)/p.piece + 1
-	grain := 2 * (entryGrain/4/p.piece + 1)
-	parallel.For(pieces, grain, p, func(p convolutionPass, lo, hi int) {
-		work := p.work.Get(2 * (p.piece + p.reach))
-		defer p.work.Put(work)
-		if p.plan == nil {
-			for i := lo; i < hi; i++ {
-				p.direct(work, i*p.piece)
-			}
-			return
-		}
-		for i := lo; i < hi; i += 2 {
-			p.cyclic(work, i*p.piece)
-		}
-	})
-}
-
-// lead is how far a stretch of input starts before its piece.
-func (p convolutionPass) lead() int {
-	if p.adjoint {
-		return 0
+// countedNorms finds the column norms when row i is taken counts[i] times. Their
+// squares are the transposed convolution of the counts with the squared weights.
+func (c *convolutionMap) countedNorms(dst, counts []float64) {
+	const rounding = 1e-14 // what an FFT leaves in a zero column
+	norm := floats.Norm(c.weights, 2)
+	if norm == 0 {
+		clear(dst)
+		return
 	}
-	return p.reach
-}
-
-// direct makes the piece that starts at first, tap by tap.
-func (p convolutionPass) direct(work []float64, first int) {
-	length := min(p.piece, p.rows-first)
-	in, out := work[:length+p.reach], work[length+p.reach:][:length]
-	p.src.read(in, first-p.lead())
-	clear(out)
-	for lo := 0; lo < length; lo += directPiece {
-		for _, t := range p.taps {
-			from := p.reach - t.lag
-			if p.adjoint {
-				from = t.lag
-			}
-			kernel.Axpy(t.weight, in[from:][lo:min(lo+directPiece, length)], out[lo:])
+	squares := make([]float64, len(c.weights))
+	for i, w := range c.weights {
+		squares[i] = (w / norm) * (w / norm)
+	}
+	squared, least := c.geometry.convolver(squares), 0.0
+	if flat, ok := squared.(*flatConvolution); ok && flat.plan != nil {
+		least = rounding
+	}
+	squared.ApplyTranspose(dst, counts)
+	for j, square := range dst {
+		if dst[j] = 0; square > least {
+			dst[j] = norm * math.Sqrt(square)
 		}
 	}
-	p.dst.write(out, first)
-}
-
-// cyclic makes the piece that starts at first, and the next.
-func (p convolutionPass) cyclic(work []float64, first int) {
-	cycle := len(work) / 2
-	for half := range 2 {
-		p.src.read(work[half*cycle:][:cycle], first+half*p.piece-p.lead())
-	}
-	if p.adjoint {
-		p.plan.Adjoint(work, work)
-	} else {
-		p.plan.Forward(work, work)
-	}
-	for half := range 2 {
-		p.dst.write(work[half*cycle+p.lead():][:p.piece], first+half*p.piece)
-	}
-}
-
-// A paddedImage is an endless sequence of zeros, except that row r of an image
-// starts at position r·pitch.
-type paddedImage struct {
-	pixels       []float64
-	width, pitch int
-}
-
-// overlaps yields the matching parts of the image and of a stretch that starts at first.
-func (p paddedImage) overlaps(stretch []float64, first int, yield func(stretch, pixels []float64)) {
-	end := first + len(stretch)
-	for r := max(first, 0) / p.pitch; r*p.pitch < end && r*p.width < len(p.pixels); r++ {
-		if lo, hi := max(first, r*p.pitch), min(end, r*p.pitch+p.width); lo < hi {
-			yield(stretch[lo-first:hi-first], p.pixels[r*p.width+lo-r*p.pitch:][:hi-lo])
-		}
-	}
-}
-
-func (p paddedImage) read(stretch []float64, first int) {
-	clear(stretch)
-	p.overlaps(stretch, first, func(stretch, pixels []float64) { copy(stretch, pixels) })
-}
-
-func (p paddedImage) write(stretch []float64, first int) {
-	p.overlaps(stretch, first, func(stretch, pixels []float64) { copy(pixels, stretch) })
 }

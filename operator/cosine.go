@@ -8,23 +8,34 @@ import (
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
-// DCT returns the orthonormal DCT-II of a signal of any length, or of a
-// row-major image of any height and width. Its transpose is its inverse.
+// DCT returns the orthonormal DCT-II of a signal, a row-major image or a volume
+// of any size. Its transpose is its inverse.
 func DCT(shape ...int) (LinearOperator, error) {
-	image, err := imageShape("a DCT", shape...)
-	if err != nil {
+	if err := checkShape("a DCT", shape...); err != nil {
 		return nil, err
 	}
-	if image.rows == 1 || image.cols == 1 {
-		return newCosineMap(image.size()), nil
-	}
-	return newKronecker(newCosineMap(image.rows), newCosineMap(image.cols)), nil
+	return cosineAlong(squeezed(shape)), nil
 }
 
-type cosineMap struct{ plannedMap }
+func cosineAlong(shape []int) LinearOperator {
+	if len(shape) == 1 {
+		return newCosineMap(shape[0])
+	}
+	return newKronecker(newCosineMap(shape[0]), cosineAlong(shape[1:]))
+}
 
-func newCosineMap(n int) *cosineMap {
-	return &cosineMap{plannedMap{newOrthonormal(n), fft.NewCosine(n)}}
+type cosineMap struct {
+	orthonormal
+	plan *fft.Plan
+}
+
+func newCosineMap(n int) *cosineMap { return &cosineMap{newOrthonormal(n), fft.NewCosine(n)} }
+
+func (c *cosineMap) Apply(dst, x []float64)          { c.plan.Forward(dst, x) }
+func (c *cosineMap) ApplyTranspose(dst, y []float64) { c.plan.Adjoint(dst, y) }
+
+func (c *cosineMap) Traits() fastpath.Traits {
+	return fastpath.Traits{Verified: true, Scratch: c.plan.Bytes()}
 }
 
 // PartialDCT returns the rows keep of [DCT](n), as a [Selection] would take them.

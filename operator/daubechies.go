@@ -1,12 +1,28 @@
 package operator
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 // maxMoments is as far as the filters can be found to about 14 digits.
 const maxMoments = 10
+
+// waveletFilters returns the low-pass filter of a Daubechies wavelet and its mirror.
+func waveletFilters(moments int) (low, high []float64, err error) {
+	if moments < 1 || moments > maxMoments {
+		return nil, nil, fmt.Errorf("a Daubechies wavelet has 1 to %d vanishing moments, not %d", maxMoments, moments)
+	}
+	low = daubechiesFilter(moments)
+	high = slices.Clone(low)
+	slices.Reverse(high)
+	for t := 1; t < len(high); t += 2 {
+		high[t] = -high[t]
+	}
+	return low, high, nil
+}
 
 // daubechiesFilter returns the 2p taps of the minimum-phase low-pass filter with
 // p vanishing moments. Its squared response is 2(1 − y)ᵖ P(y) at y = sin²(ω/2),

@@ -10,19 +10,23 @@ import (
 // Difference returns the differences between neighbours. For a length n they are
 // the n − 1 values x[i+1] − x[i]. For a row-major h × w image they are the
 // (h−1) × w differences down the columns, then the h × (w−1) along the rows.
+// A volume has its differences in depth before those.
 func Difference(shape ...int) (LinearOperator, error) {
-	image, err := imageShape("a difference operator", shape...)
-	n := image.size()
-	switch {
-	case err != nil:
+	if err := checkShape("a difference operator", shape...); err != nil {
 		return nil, err
-	case n == 1:
-		return nil, errors.New("a difference operator needs at least 2 entries")
-	case image.rows == 1 || image.cols == 1:
-		return differenceMap{extent{n - 1, n}}, nil
 	}
-	along := newKronecker(Identity(image.rows), differenceMap{extent{image.cols - 1, image.cols}})
-	return VStack(differenceMap{extent{n - image.cols, n}}, along)
+	if sizeOf(shape) == 1 {
+		return nil, errors.New("a difference operator needs at least 2 entries")
+	}
+	shape = squeezed(shape)
+	axes := make([]LinearOperator, len(shape))
+	for a := range axes {
+		n, lag := sizeOf(shape[a:]), sizeOf(shape[a+1:])
+		if axes[a] = (differenceMap{extent{n - lag, n}}); a > 0 {
+			axes[a] = newKronecker(Identity(sizeOf(shape[:a])), axes[a])
+		}
+	}
+	return VStack(axes...)
 }
 
 // differenceMap gives x[i+lag] − x[i], where lag = cols − rows ≤ rows.

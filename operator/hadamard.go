@@ -13,7 +13,7 @@ import (
 // two, in Sylvester's order: entry (j, k) is ±1/√n, negative if j AND k has an
 // odd number of ones. It is its own inverse.
 func Hadamard(n int) (LinearOperator, error) {
-	if _, err := imageShape("a Walsh–Hadamard transform", n); err != nil {
+	if err := checkShape("a Walsh–Hadamard transform", n); err != nil {
 		return nil, err
 	}
 	if n&(n-1) != 0 {

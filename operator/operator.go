@@ -3,8 +3,9 @@
 //
 //   - Stored matrices: [NewDense], [NewCSC], [NewCSR], or [FromMatrix] for gonum's.
 //     Package operator/file reads them from files.
-//   - Transforms: [DCT], [Fourier], [Hadamard], [Daubechies], [Convolution] and
-//     [Difference].
+//   - Transforms of signals, images and volumes: [DCT], [FourierND], [Hadamard],
+//     [Daubechies], [Undecimated], [ConvolutionND], [Difference], [Gradient] and
+//     [CumulativeSum].
 //   - Algebra: [Product], [Transpose], [HStack], [Kronecker] and the like.
 //   - Your own: any type with the three methods of [LinearOperator], or two
 //     functions given to [FromFuncs]. [CheckAdjoint] tests one.
@@ -20,8 +21,15 @@ package operator
 // of the wrong length is a programmer's mistake and may panic. One solve calls
 // an operator from one goroutine at a time.
 //
-// An operator that can fail, such as one that reads a file, also has a method
-// Err() error that returns its first failure. The solver asks after each product.
+// An operator that can fail, such as one that reads a file or calls a server,
+// has a fourth method, Err() error. It returns nil until a product fails, and
+// that failure from then on; the failed product may leave anything in dst. The
+// solver asks after each product, stops at the first error, and returns an error
+// that wraps it. Operators made of others pass it on.
+//
+// A panic in a product is not an error: it goes on through Solve, on the
+// caller's goroutine, where it may be recovered. The solver leaves no goroutine
+// behind, and writes no checkpoint of the unfinished step.
 type LinearOperator interface {
 	Dims() (rows, cols int)
 	Apply(dst, x []float64)          // dst = A x

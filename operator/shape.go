@@ -3,6 +3,8 @@ package operator
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/fft"
@@ -11,7 +13,7 @@ import (
 // maxSide is the most rows or columns of a matrix-free operator: 8 TB a vector.
 const maxSide = min(1<<40, math.MaxInt/2)
 
-// extent is the size of an operator, or of an image.
+// extent is the size of an operator.
 type extent struct{ rows, cols int }
 
 func (e extent) Dims() (rows, cols int) { return e.rows, e.cols }
@@ -32,25 +34,61 @@ func extentOf(a LinearOperator) extent {
 	return extent{rows, cols}
 }
 
-// imageShape reads the shape of a transform's input: a length, which stands for
-// an image of one row, or a height and a width.
-func imageShape(what string, shape ...int) (image extent, err error) {
-	switch len(shape) {
-	case 1:
-		image = extent{1, shape[0]}
-	case 2:
-		image = extent{shape[0], shape[1]}
-	default:
-		return image, fmt.Errorf("%s takes a length, or a height and a width, not %d sizes", what, len(shape))
+// maxAxes is the most axes of a transform's input: depth, height and width.
+const maxAxes = 3
+
+// checkShape refuses what cannot be the shape of a transform's input.
+func checkShape(what string, shape ...int) error {
+	if len(shape) < 1 || len(shape) > maxAxes {
+		return fmt.Errorf("%s takes a length, a height and a width, or those after a depth, not %d sizes", what, len(shape))
 	}
-	switch least := min(image.rows, image.cols); {
-	case least < 1:
-		err = fmt.Errorf("%s needs sizes of at least 1, not %d", what, least)
-	case image.rows > fft.MaxLen/image.cols:
-		err = fmt.Errorf("%s takes at most %d entries, not %.0f", what, fft.MaxLen, float64(image.rows)*float64(image.cols))
+	if least := slices.Min(shape); least < 1 {
+		return fmt.Errorf("%s needs sizes of at least 1, not %d", what, least)
 	}
-	return image, err
+	size := 1.0
+	for _, n := range shape {
+		size *= float64(n)
+	}
+	if size > fft.MaxLen {
+		return fmt.Errorf("%s takes at most %d entries, not %.0f", what, fft.MaxLen, size)
+	}
+	return nil
 }
 
-// size is the number of entries of an image.
-func (e extent) size() int { return e.rows * e.cols }
+// sizeOf is the number of entries of an array.
+func sizeOf(shape []int) int {
+	size := 1
+	for _, n := range shape {
+		size *= n
+	}
+	return size
+}
+
+// squeezed returns the shape without its axes of length 1, but with at least one axis.
+func squeezed(shape []int) []int {
+	if sizeOf(shape) == 1 {
+		return []int{1}
+	}
+	return slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
+}
+
+func shapeText(shape []int) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", " × ")
+}
+
+// A box is a shape with leading axes of length 1 added, or a place in one.
+type box [maxAxes]int
+
+func boxOf(shape []int) box {
+	b := box{1, 1, 1}
+	copy(b[maxAxes-len(shape):], shape)
+	return b
+}
+
+func (b box) size() int { return b[0] * b[1] * b[2] }
+
+// index returns the number of the entry at a place, in row-major order.
+func (b box) index(place box) int { return (place[0]*b[1]+place[1])*b[2] + place[2] }
+
+// place is the inverse of index.
+func (b box) place(index int) box { return box{index / b[2] / b[1], index / b[2] % b[1], index % b[2]} }

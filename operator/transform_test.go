@@ -170,6 +170,11 @@ func largeOperators() map[string]operator.LinearOperator {
 		"blocks":       built(operator.VStack(built(operator.Hadamard(n)), built(operator.Difference(side, side)))),
 		"short kernel": operator.Centered(built(operator.Convolution(gaussian(rng, 5), n))),
 		"long kernel":  operator.Scale(2, built(operator.Convolution(gaussian(rng, 500), n))),
+		"gradient":     built(operator.Gradient(side, side)),
+		"running sum":  built(operator.CumulativeSum(2 * n)),
+		"undecimated":  built(operator.Undecimated(2, 2, side, side)),
+		"volume":       built(operator.Product(built(operator.FourierND(32, 32, 32)), built(operator.Haar(64, 32, 32)))),
+		"separable":    built(operator.ConvolutionND([]float64{1, 2, 3, 2, 4, 6}, []int{2, 3}, []int{side, side}, operator.Same)),
 		"complex":      built(operator.Complex(diagonal, built(operator.Selection(n, rng.Perm(n))))),
 	}
 }
@@ -210,13 +215,16 @@ func TestMatrixFreeBitsDoNotDependOnThreads(t *testing.T) {
 
 func TestTransformRefusals(t *testing.T) {
 	wantRefusals(t, map[string]error{
-		"not 3 sizes":                     refusal(operator.DCT(2, 2, 2)),
+		"not 4 sizes":                     refusal(operator.DCT(2, 2, 2, 2)),
 		"not 0 sizes":                     refusal(operator.Haar()),
 		"at least 1, not -4":              refusal(operator.Fourier(-4)),
 		"at most 1073741824 entries":      refusal(operator.DCT(math.MaxInt, math.MaxInt)),
 		"a power of two, not 12":          refusal(operator.Hadamard(12)),
 		"vanishing moments, not 11":       refusal(operator.Daubechies(11, 64)),
 		"at least 2 entries":              refusal(operator.Difference(1)),
+		"1 to 3 levels, not 4":            refusal(operator.Undecimated(1, 4, 15, 2)),
+		"kernel has 1 axes, but":          refusal(operator.ConvolutionND([]float64{1}, []int{1}, []int{2, 2}, operator.Full)),
+		"no convolution mode 5":           refusal(operator.ConvolutionND([]float64{1}, []int{1}, []int{2}, 5)),
 		"kernel needs sizes":              refusal(operator.Convolution(nil, 4)),
 		"entry 1 of the kernel is NaN":    refusal(operator.Convolution([]float64{1, math.NaN()}, 4)),
 		"2 × 2 kernel has 4 entries, not": refusal(operator.Convolution2D([]float64{1}, 2, 2, 4, 4)),

@@ -1,7 +1,6 @@
 package operator
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
@@ -14,31 +13,24 @@ import (
 func Haar(shape ...int) (LinearOperator, error) { return Daubechies(1, shape...) }
 
 // Daubechies returns the orthonormal periodic wavelet transform with 1 to 10
-// vanishing moments (4 is PyWavelets' db4, with 8 taps), of a signal of any
-// length or a row-major image of any height and width.
+// vanishing moments (4 is PyWavelets' db4, with 8 taps), of a signal, a
+// row-major image or a volume of any size.
 //
 // A level replaces a length by its smooth half followed by its details, along
 // each side longer than 1; an odd length's last entry stays as it is. Levels
 // repeat on the smooth part until one entry is left. The transpose is the inverse.
 func Daubechies(moments int, shape ...int) (LinearOperator, error) {
-	if moments < 1 || moments > maxMoments {
-		return nil, fmt.Errorf("a Daubechies wavelet has 1 to %d vanishing moments, not %d", maxMoments, moments)
+	low, high, err := waveletFilters(moments)
+	if err == nil {
+		err = checkShape("a wavelet transform", shape...)
 	}
-	image, err := imageShape("a wavelet transform", shape...)
 	if err != nil {
 		return nil, err
 	}
-	if image.cols == 1 {
-		image = extent{1, image.rows}
-	}
-	w := &waveletMap{orthonormal: newOrthonormal(image.size()), stride: image.cols, low: daubechiesFilter(moments)}
-	w.high = slices.Clone(w.low)
-	slices.Reverse(w.high)
-	for t := 1; t < len(w.high); t += 2 {
-		w.high[t] = -w.high[t]
-	}
-	for ; image.size() > 1; image = (extent{max(image.rows/2, 1), max(image.cols/2, 1)}) {
-		w.levels = append(w.levels, image)
+	whole := boxOf(squeezed(shape))
+	w := &waveletMap{orthonormal: newOrthonormal(whole.size()), shape: whole, low: low, high: high}
+	for c := whole; c.size() > 1; c = (box{max(c[0]/2, 1), max(c[1]/2, 1), max(c[2]/2, 1)}) {
+		w.levels = append(w.levels, c)
 	}
 	return w, nil
 }
@@ -48,42 +40,80 @@ func Daubechies(moments int, shape ...int) (LinearOperator, error) {
 type waveletMap struct {
 	orthonormal
 	low, high []float64
-	stride    int
-	levels    []extent // the top left corner that each level works on
+	shape     box
+	levels    []box // the corner that each level works on
 	work      spare.Slices[float64]
 }
 
+// workLen is a vector for what lies between two passes. A volume has three passes.
+func (w *waveletMap) workLen() int { return min(w.shape[0], 2) * w.rows }
+
 func (w *waveletMap) Traits() fastpath.Traits {
-	return fastpath.Traits{Verified: true, Scratch: 8 * int64(w.rows)}
+	return fastpath.Traits{Verified: true, Scratch: 8 * int64(w.workLen())}
 }
 
 func (w *waveletMap) Apply(dst, x []float64) {
 	w.mustFit(x, dst)
-	work := w.work.Get(w.rows)
+	work := w.work.Get(w.workLen())
 	defer w.work.Put(work)
 	dst[0] = x[0] // all there is to do without levels
 	for _, corner := range w.levels {
-		waveletLevel{w, corner, work, x, false}.alongRows()
-		waveletLevel{w, corner, dst, work, false}.downColumns()
+		between := work[:w.rows]
+		w.pass(corner, 2, between, x, false)
+		if corner[0] > 1 {
+			w.pass(corner, 0, work[w.rows:], between, false)
+			between = work[w.rows:]
+		}
+		w.pass(corner, 1, dst, between, false)
 		x = dst
 	}
 }
 
 func (w *waveletMap) ApplyTranspose(dst, y []float64) {
 	w.mustFit(dst, y)
-	work := w.work.Get(w.rows)
+	work := w.work.Get(w.workLen())
 	defer w.work.Put(work)
 	copyInto(dst, y)
 	for _, corner := range slices.Backward(w.levels) {
-		waveletLevel{w, corner, work, dst, true}.downColumns()
-		waveletLevel{w, corner, dst, work, true}.alongRows()
+		between := work[:w.rows]
+		w.pass(corner, 1, between, dst, true)
+		if corner[0] > 1 {
+			w.pass(corner, 0, work[w.rows:], between, true)
+			between = work[w.rows:]
+		}
+		w.pass(corner, 2, dst, between, true)
 	}
 }
 
-// A waveletLevel is one level's work in one direction, from src to dst.
+// pass does a level's work along one axis, on slices that span that axis and the last.
+func (w *waveletMap) pass(corner box, axis int, dst, src []float64, inverse bool) {
+	type stack struct {
+		waveletLevel
+		spacing int
+		filter  func(waveletLevel)
+	}
+	row, plane := w.shape[2], w.shape[1]*w.shape[2]
+	s, count := stack{waveletLevel{w, extent{corner[1], corner[2]}, row, dst, src, inverse}, plane, waveletLevel.downColumns}, corner[0]
+	switch axis {
+	case 0:
+		s.corner.rows, s.stride, s.spacing, count = corner[0], plane, row, corner[1]
+	case 2:
+		s.filter = waveletLevel.alongRows
+	}
+	parallel.For(count, entryGrain/4/(s.corner.rows*s.corner.cols), s, func(s stack, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			slice := s.waveletLevel
+			slice.dst, slice.src = s.dst[i*s.spacing:], s.src[i*s.spacing:]
+			s.filter(slice)
+		}
+	})
+}
+
+// A waveletLevel is one level's work on a matrix in one direction, from src to dst.
 type waveletLevel struct {
 	*waveletMap
 	corner   extent
+	stride   int
 	dst, src []float64
 	inverse  bool
 }
@@ -98,14 +128,6 @@ func (l waveletLevel) runs() int { return (l.corner.cols-1)/(2*waveletRun) + 1 }
 
 // grain is the number of runs in a block.
 func (l waveletLevel) grain() int { return entryGrain / 4 / min(l.corner.cols, 2*waveletRun) }
-
-// modulo returns i mod n in [0, n).
-func modulo(i, n int) int {
-	if i < 0 || i >= n {
-		i = (i%n + n) % n
-	}
-	return i
-}
 
 // downColumns filters whole runs of rows, each pair of rows from 2p others.
 func (l waveletLevel) downColumns() {

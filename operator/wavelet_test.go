@@ -44,27 +44,29 @@ func TestDaubechiesFilters(t *testing.T) {
 	}
 }
 
+// waveletLevel is one level of the transform of a line.
+func waveletLevel(h, x []float64) []float64 {
+	n, y := len(x)/2*2, slices.Clone(x)
+	clear(y[:n])
+	for i := range n / 2 {
+		for t := range h {
+			v := x[(2*i+t-len(h)/2+1+len(h)*n)%n]
+			y[i] += h[t] * v
+			y[n/2+i] += h[len(h)-1-t] * float64(1-t%2*2) * v
+		}
+	}
+	return y
+}
+
 // waveletByDefinition transforms an image in place.
 func waveletByDefinition(h []float64, image *mat.Dense) {
-	level := func(x []float64) []float64 {
-		n, y := len(x)/2*2, slices.Clone(x)
-		clear(y[:n])
-		for i := range n / 2 {
-			for t := range h {
-				v := x[(2*i+t-len(h)/2+1+len(h)*n)%n]
-				y[i] += h[t] * v
-				y[n/2+i] += h[len(h)-1-t] * float64(1-t%2*2) * v
-			}
-		}
-		return y
-	}
 	for rows, cols := image.Dims(); rows*cols > 1; rows, cols = max(rows/2, 1), max(cols/2, 1) {
 		corner := image.Slice(0, rows, 0, cols).(*mat.Dense)
 		for i := range rows {
-			corner.SetRow(i, level(mat.Row(nil, i, corner)))
+			corner.SetRow(i, waveletLevel(h, mat.Row(nil, i, corner)))
 		}
 		for j := range cols {
-			corner.SetCol(j, level(mat.Col(nil, j, corner)))
+			corner.SetCol(j, waveletLevel(h, mat.Col(nil, j, corner)))
 		}
 	}
 }

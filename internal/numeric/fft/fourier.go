@@ -18,6 +18,22 @@ func NewFourier(n int) *Plan {
 	return p
 }
 
+// NewFourier2D plans the unitary DFT of a row-major image of complex numbers,
+// which is a grid without twiddles. It returns nil if a side has a prime factor
+// that there is no butterfly for.
+func NewFourier2D(rows, cols int) *Plan {
+	if _, smooth := factor(rows * cols); !smooth {
+		return nil
+	}
+	n := rows * cols
+	g := newGridOf(rows, cols, lanes)
+	g.targets = g.across.place
+	g.omega, g.scale, g.exponent = newRoots(1), 1/math.Sqrt(float64(n)), func(int) int { return 0 }
+	p := &Plan{grid: g, size: 2 * n, signal: interleaved(n, cols), coefficients: newLayout(rows)}
+	p.coefficients.patches = []patch{{re, 0, cols, 0, rows, 0, 2, 2 * cols}, {im, 0, cols, 0, rows, 1, 2, 2 * cols}}
+	return p
+}
+
 func interleaved(n, period int) layout {
 	l := newLayout(period)
 	l.run(period, re, 0, n, 0, 2)

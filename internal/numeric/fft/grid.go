@@ -52,7 +52,11 @@ func (g *grid) tileRows() int { return max(g.n1+spareRows, g.n2) | 1 }
 // newGrid factors a smooth n, and leaves targets and the twiddles to the caller.
 func newGrid(n, width int) *grid {
 	n1 := bestHeight(n, width)
-	g := &grid{n1: n1, n2: n / n1, width: width, down: newBatch(n1), across: newBatch(n / n1)}
+	return newGridOf(n1, n/n1, width)
+}
+
+func newGridOf(n1, n2, width int) *grid {
+	g := &grid{n1: n1, n2: n2, width: width, down: newBatch(n1), across: newBatch(n2)}
 	kept := frequencies(n1, width)
 	g.lines, g.pitch = ceilDiv(kept, lanes), ceilDiv(g.n2, width)*width
 	g.sources = make([]int32, g.lines*width)

@@ -77,4 +77,7 @@ func gatherSquaresI64F32(dst *float64, squares *float64, lines int, starts *byte
 func tileAVX2(c *float64, ldc int, a *float64, lda int, b *float64, ldb int, n int, alpha float64)
 
 //go:noescape
+func filterAVX2(dst []float64, src []float64, taps *byte, count int)
+
+//go:noescape
 func prefetch(address uintptr, bytes int)

@@ -2536,6 +2536,90 @@ scalar_end:
 	VZEROUPPER
 	RET
 
+// func filterAVX2(dst []float64, src []float64, taps *byte, count int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·filterAVX2(SB), NOSPLIT, $0-64
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   dst_len+8(FP), DX
+	MOVQ   taps+48(FP), BX
+	MOVQ   count+56(FP), SI
+	IMUL3Q $0x00000010, SI, SI
+	ADDQ   BX, SI
+	CMPQ   DX, $0x20
+	JLT    short
+	XORQ   DI, DI
+	LEAQ   -32(DX), R8
+
+wide:
+	CMPQ    DI, R8
+	CMOVQGT R8, DI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	MOVQ    BX, R9
+
+wide_tap:
+	MOVQ         (R9), R10
+	ADDQ         DI, R10
+	LEAQ         (CX)(R10*8), R10
+	VBROADCASTSD 8(R9), Y8
+	VFMADD231PD  (R10), Y8, Y0
+	VFMADD231PD  32(R10), Y8, Y1
+	VFMADD231PD  64(R10), Y8, Y2
+	VFMADD231PD  96(R10), Y8, Y3
+	VFMADD231PD  128(R10), Y8, Y4
+	VFMADD231PD  160(R10), Y8, Y5
+	VFMADD231PD  192(R10), Y8, Y6
+	VFMADD231PD  224(R10), Y8, Y7
+	ADDQ         $0x10, R9
+	CMPQ         R9, SI
+	JCS          wide_tap
+	VMOVUPD      Y0, (AX)(DI*8)
+	VMOVUPD      Y1, 32(AX)(DI*8)
+	VMOVUPD      Y2, 64(AX)(DI*8)
+	VMOVUPD      Y3, 96(AX)(DI*8)
+	VMOVUPD      Y4, 128(AX)(DI*8)
+	VMOVUPD      Y5, 160(AX)(DI*8)
+	VMOVUPD      Y6, 192(AX)(DI*8)
+	VMOVUPD      Y7, 224(AX)(DI*8)
+	ADDQ         $0x20, DI
+	CMPQ         DI, DX
+	JLT          wide
+	VZEROUPPER
+	RET
+
+short:
+	XORQ DI, DI
+	LEAQ -4(DX), R8
+
+narrow:
+	CMPQ    DI, R8
+	CMOVQGT R8, DI
+	VXORPD  Y0, Y0, Y0
+	MOVQ    BX, R9
+
+narrow_tap:
+	MOVQ         (R9), R10
+	ADDQ         DI, R10
+	LEAQ         (CX)(R10*8), R10
+	VBROADCASTSD 8(R9), Y1
+	VFMADD231PD  (R10), Y1, Y0
+	ADDQ         $0x10, R9
+	CMPQ         R9, SI
+	JCS          narrow_tap
+	VMOVUPD      Y0, (AX)(DI*8)
+	ADDQ         $0x04, DI
+	CMPQ         DI, DX
+	JLT          narrow
+	VZEROUPPER
+	RET
+
 // func prefetch(address uintptr, bytes int)
 // Requires: MMX+
 TEXT ·prefetch(SB), NOSPLIT, $0-16

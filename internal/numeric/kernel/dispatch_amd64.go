@@ -74,6 +74,14 @@ func tile(c []float64, ldc int, a []float64, lda int, b []float64, ldb, n int, a
 	tilePlain(c, ldc, a, lda, b, ldb, n, alpha)
 }
 
+func filter(dst, src []float64, taps []Tap) {
+	if useAVX2 && len(dst) >= 4 {
+		filterAVX2(dst, src, as[byte](&taps[0]), len(taps))
+		return
+	}
+	filterPlain(dst, src, taps)
+}
+
 func pack[T Float](dst [][]T, at []int, src []T, stride, line int) {
 	if single[T]() {
 		pack32(*as[[][]float32](&dst), at, as[float32](&src[0]), stride, line)

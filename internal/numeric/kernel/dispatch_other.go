@@ -18,6 +18,8 @@ func tile(c []float64, ldc int, a []float64, lda int, b []float64, ldb, n int, a
 	tilePlain(c, ldc, a, lda, b, ldb, n, alpha)
 }
 
+func filter(dst, src []float64, taps []Tap) { filterPlain(dst, src, taps) }
+
 func pack[T Float](dst [][]T, at []int, src []T, stride, line int) {
 	packPlain(dst, at, src, stride, line)
 }

@@ -224,3 +224,22 @@ func testLongAxpys[I Index](t *testing.T) {
 		t.Errorf("the ends are %v and %v, want %v and %v and zeros between", got[0], got[uncached-1], want[0], want[uncached-1])
 	}
 }
+
+func TestFilter(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for _, n := range awkwardLengths() {
+		src, taps := integers[float64](rng, n+40), make([]Tap, n%6)
+		got, want := twins(rng, n)
+		clear(want)
+		for k := range taps {
+			taps[k] = Tap{rng.IntN(41), float64(rng.IntN(9) - 4)}
+			for i := range want {
+				want[i] += taps[k].Weight * src[i+taps[k].Offset]
+			}
+		}
+		Filter(got, src, taps)
+		same(t, "Filter", n, got[:n+8], want[:n+8])
+		filterPlain(got, src, taps)
+		same(t, "Filter's twin", n, got[:n+8], want[:n+8])
+	}
+}

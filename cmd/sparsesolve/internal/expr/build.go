@@ -19,10 +19,17 @@ type Files interface {
 type Array struct {
 	Rows, Cols int
 	Re, Im     []float64
+	// Axes is the shape of a volume, whose Rows × Cols entries they are, or nil.
+	Axes Shape
 }
 
 // Shape returns the shape of the array.
-func (a Array) Shape() Shape { return ShapeOf(a.Rows, a.Cols) }
+func (a Array) Shape() Shape {
+	if a.Axes != nil {
+		return a.Axes
+	}
+	return ShapeOf(a.Rows, a.Cols)
+}
 
 // An Operator is a linear map with the shapes of what it takes and gives.
 type Operator struct {
@@ -33,6 +40,14 @@ type Operator struct {
 	In, Out Shape
 	// Mask is set if the last thing that Map does is to apply a mask.
 	Mask *Mask
+	// Some results come in groups, as do the differences of a pixel. If every
+	// GroupSize consecutive entries are one, it is above 1. If the groups are
+	// uneven, Groups has each entry's, numbered from 0. Otherwise both are zero.
+	GroupSize int
+	Groups    []int
+
+	// modes is what each mode would give, if the last thing that Map does is to convolve.
+	modes map[string]Shape
 }
 
 // A Mask keeps some entries of an array.
@@ -46,13 +61,21 @@ func (e *Expr) Build(files Files, input Shape) (Operator, error) {
 	factors := make([]Operator, len(e.factors))
 	for i, f := range slices.Backward(e.factors) {
 		op, err := f.build(files, input)
-		if _, alone := e.File(); err != nil && alone {
+		var placed *Error
+		if _, alone := e.File(); err != nil && alone || errors.As(err, &placed) {
 			return Operator{}, err
 		} else if err != nil {
 			return Operator{}, e.errorf(f.span, "%w", err)
 		}
 		if i < len(factors)-1 && !op.In.Fits(input) {
-			return Operator{}, e.errorf(f.span, "this factor takes %v entries, but the one on its right gives %v", op.In, input)
+			hint := factors[i+1].ModeHint(op.In)
+			if hint != "" {
+				hint = "; " + hint
+			}
+			return Operator{}, e.errorf(f.span, "this factor takes %v entries, but the one on its right gives %v%s", op.In, input, hint)
+		}
+		if f.kind != nil && f.kind.entrywise && i < len(factors)-1 {
+			op.GroupSize, op.Groups = factors[i+1].GroupSize, factors[i+1].Groups
 		}
 		factors[i], input = op, op.Out
 	}
@@ -73,11 +96,11 @@ func (f factor) build(files Files, input Shape) (op Operator, err error) {
 		}
 		return op.Transpose(), nil
 	}
-	c := call{shape: f.shape, base: f.base, file: f.file}
+	c := call{arguments: f.arguments, files: files}
 	if c.shape == nil && (!f.transposed || f.kind.orthonormal) {
 		c.shape = input
 	}
-	if f.kind.file {
+	if f.kind.first == fileName {
 		if c.array, err = files.Array(f.file); err != nil {
 			return op, err
 		}
@@ -122,17 +145,5 @@ func Compose(factors ...Operator) (Operator, error) {
 		return product, nil
 	}
 	product.In = factors[len(factors)-1].In
-	product.Complex = slices.ContainsFunc(factors, func(f Operator) bool { return f.Complex })
-	maps := make([]operator.LinearOperator, len(factors))
-	var err error
-	for i, f := range factors {
-		if product.Complex {
-			if f, err = f.AsComplex(); err != nil {
-				return Operator{}, err
-			}
-		}
-		maps[i] = f.Map
-	}
-	product.Map, err = operator.Product(maps...)
-	return product, err
+	return product.join(factors, operator.Product)
 }

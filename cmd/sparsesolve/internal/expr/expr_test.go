@@ -51,6 +51,7 @@ var files = folder{
 	"M":             {Rows: 2, Cols: 4, Re: []float64{1, 1, 0, 0, 0, 0, 1, -1}},
 	"square":        {Rows: 2, Cols: 2, Re: []float64{0, 1, 1, 1}},
 	"my (2) * x.np": {Rows: 1, Cols: 2, Re: []float64{10, 1}},
+	"deep":          {Rows: 2, Cols: 1, Re: []float64{1, -1}, Axes: Shape{2, 1, 1}},
 	"a, b).txt":     column(2, 1),
 }
 
@@ -95,6 +96,21 @@ func TestFactorsMatchTheirDefinitions(t *testing.T) {
 		{"db2().T * db2(4) * haar(4).T * haar * hadamard * hadamard * eye(4)", nil, Shape{4}, x},
 		{"diff(4).T * diff(4) * dct.T * dct", Shape{4}, Shape{4}, []float64{-1, -1, -2, 4}},
 		{"diff(4)", nil, Shape{3}, []float64{1, 2, 4}},
+		{"conv(k, 4, mode=same)", nil, Shape{4}, []float64{1, 1, 2, 4}},
+		{"conv(k, Mode = 'valid')", Shape{4}, Shape{3}, []float64{1, 2, 4}},
+		{"conv(d, mode=causal, 4)", nil, Shape{4}, []float64{1, 0, 3, 2}},
+		{"conv(k, 4, mode=circular)", nil, Shape{4}, []float64{1, 2, 4, -7}},
+		{"conv(k, 1x2x2, mode=valid)", nil, Shape{1, 1, 2}, []float64{3, 6}},
+		{"conv(deep, 2x1x2, mode=valid)", nil, Shape{1, 1, 2}, []float64{3, 6}},
+		{"cumsum(4)", nil, Shape{4}, []float64{1, 3, 7, 15}},
+		{"gradient(2x2)", nil, Shape{8}, []float64{3, 1, 6, 0, 0, 4, 0, 0}},
+		{"undecimated(haar, 4, levels=2)", nil, Shape{8}, []float64{-2.25, -0.75, 2.25, 0.75, -0.5, -1, -2, 3.5}},
+		{"dct(2x1x2)", nil, Shape{2, 1, 2}, []float64{7.5, -2.5, -4.5, 1.5}},
+		{"hstack(square, eye)", nil, Shape{2}, []float64{6, 11}},
+		{"vstack(M, diff, rows(keep) * diag(d))", nil, Shape{7}, []float64{3, -4, 1, 2, 4, -32, 1}},
+		{"kron(square, vstack(k.T, my (2) * x.np))", nil, Shape{2, 2}, []float64{-4, 48, -5, 60}},
+		{"kron(eye, diff)", Shape{2, 2}, Shape{2}, []float64{1, 4}},
+		{"hstack(z.T, k)", nil, Shape{2}, []float64{5, 10, 0, -10}},
 		{"my (2) * x.np * M", nil, Shape{1}, []float64{26}},
 		{"diag(a, b).txt) * 'M'", nil, Shape{2}, []float64{6, -4}},
 		{"z", nil, Shape{1}, []float64{1 - 16, 2 + 8}},
@@ -150,7 +166,7 @@ func TestAMistakeIsPointedAt(t *testing.T) {
 		{"rows(keep) * * dct(4)", "*", "expected a file or a factor"},
 		{"M @ dct(4)", "@", "joined by *"},
 		{"dct(4", "(", "never closed"},
-		{"dct(4x4x4)", "4x4x4", "dct(HxW)"},
+		{"dct(4x4x4x4)", "4x4x4x4", "dct(HxW)"},
 		{"dct(0)", "0", "a size must be"},
 		{"dct(99999999999999999999)", "99999999999999999999", "a size must be"},
 		{"rows(keep, base=2) * dct(4)", "base=2", "base=1"},
@@ -164,7 +180,21 @@ func TestAMistakeIsPointedAt(t *testing.T) {
 		{"M * dct(5)", "M", "takes 4 entries, but the one on its right gives 5"},
 		{"dct(2x8) * dct(4x4)", "dct(2x8)", "gives 4x4"},
 		{"conv(square, 4)", "conv(square, 4)", "HxW"},
-		{"fourier * dct(2x2)", "fourier", "one axis"},
+		{"conv(deep, 4x4)", "conv(deep, 4x4)", "DxHxW"},
+		{"conv(k, 4, mode=wrap)", "mode=wrap", "circular"},
+		{"conv(k, 4, 5)", "5", "expected conv("},
+		{"conv(d, 3, mode=valid)", "conv(d, 3, mode=valid)", "4 does not fit in 3"},
+		{"diag(d) * conv(k, 4)", "diag(d)", "with mode=same, mode=causal or mode=circular"},
+		{"undecimated(8x8)", "8x8", "a wavelet"},
+		{"undecimated(db4, 8, levels=4)", "undecimated(db4, 8, levels=4)", "1 to 3 levels"},
+		{"hstack(M, dct(3) * eye(3))", "dct(3) * eye(3)", "gives 3 entries"},
+		{"vstack(M, dct(3))", "dct(3)", "takes 3 entries"},
+		{"vstack(M, absent)", "absent", "does not exist"},
+		{"vstack(M, )", ")", "expected a file or a factor"},
+		{"vstack(M, M", "(", "never closed"},
+		{"kron(M)", "kron(M)", "two arguments"},
+		{"kron(eye(100000), eye(100000))", "kron(eye(100000), eye(100000))", "a size must be"},
+		{strings.Repeat("kron(", 33) + "M", "M", "at most 32 deep"},
 		{"hadamard(6)", "hadamard(6)", "6"},
 		{"diag(größe) * dct(4)", "diag(größe)", "does not exist"},
 		{"diag('d)", "'", "closing quote"},
@@ -184,7 +214,7 @@ func TestAMistakeIsPointedAt(t *testing.T) {
 }
 
 func TestABasisMustBeOrthonormal(t *testing.T) {
-	for text, want := range map[string]bool{"db4(8x8)": true, "dct * haar(4)": true, "diff(4)": false, "dct * M": false} {
+	for text, want := range map[string]bool{"db4(8x8)": true, "dct * haar(4)": true, "diff(4)": false, "dct * M": false, "kron(dct(4), haar(4))": true, "kron(dct(4), M)": false} {
 		e, err := Parse(text, files.exists)
 		if err != nil || (e.CheckOrthonormal() == nil) != want {
 			t.Errorf("%s: error %v; want orthonormal = %v", text, err, want)
@@ -192,8 +222,59 @@ func TestABasisMustBeOrthonormal(t *testing.T) {
 	}
 }
 
+// stated bounds the product of the sizes in an expression.
+func stated(e *Expr) float64 {
+	product := 1.0
+	for _, f := range e.factors {
+		product *= float64(max(f.shape.Size(), 4))
+		for _, part := range f.parts {
+			product *= stated(part)
+		}
+	}
+	return product
+}
+
+func TestGroupsFollowTheFactors(t *testing.T) {
+	for _, c := range []struct {
+		text   string
+		size   int
+		groups []int
+	}{
+		{"gradient(4)", 0, nil},
+		{"gradient(2x2).T", 0, nil},
+		{"gradient(2x3x4) * dct(2x3x4)", 3, nil},
+		{"diag(d) * gradient(1x2)", 2, nil},
+		{"M * gradient(1x2)", 0, nil},
+		{"vstack(gradient(2x2), gradient)", 2, nil},
+		{"kron(eye(3), gradient(2x2))", 2, nil},
+		{"vstack(gradient(1x2), eye)", 0, []int{0, 0, 1, 1, 2, 3}},
+		{"kron(gradient(1x2), eye(2))", 0, []int{0, 1, 0, 1, 2, 3, 2, 3}},
+	} {
+		if op, err := build(c.text, nil); err != nil || op.GroupSize != c.size || !slices.Equal(op.Groups, c.groups) {
+			t.Errorf("%s has groups of %d, or %v; error %v", c.text, op.GroupSize, op.Groups, err)
+		}
+	}
+}
+
+func TestAKroneckerProductOfComplexFactors(t *testing.T) {
+	x := []float64{1, 2, 3, 4, 5, 6, 7, 9, -1, 0, 2, 8}
+	for _, texts := range [][2]string{{"kron(fourier(2), fourier(3))", "fourier(2x3)"}, {"kron(fourier(3), dct(2))", "fourier(3x2)"}, {"kron(dct(2), fourier(3))", "fourier(2x3)"}} {
+		var results [2][]float64
+		for i, text := range texts {
+			op, err := build(text, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			results[i] = apply(op, x)
+		}
+		if !floats.EqualApprox(results[0], results[1], 1e-12) {
+			t.Errorf("%v give %v", texts, results)
+		}
+	}
+}
+
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{"rows(keep, base=1) * dct(2x2).T", "conv('k', 4)*M", "diag(a, b).txt) * ×(", "dct(\xff"} {
+	for _, seed := range []string{"rows(keep, base=1) * dct(2x2).T", "conv('k', 4)*M", "diag(a, b).txt) * ×(", "dct(\xff", "vstack(kron(z, gradient(2x2)), conv(k, 8, mode=same))"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -204,10 +285,8 @@ func FuzzParse(f *testing.F) {
 			}
 			return
 		}
-		for _, factor := range e.factors {
-			if factor.shape.Size() > 64 {
-				return
-			}
+		if stated(e) > 4096 {
+			return
 		}
 		op, err := e.Build(files, nil)
 		if err != nil {

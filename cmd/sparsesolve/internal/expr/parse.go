@@ -10,7 +10,6 @@ package expr
 import (
 	"fmt"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/rivo/uniseg"
@@ -20,10 +19,13 @@ import (
 // error and not an attempt to allocate terabytes.
 const maxSize = 1 << 32
 
+var errSize = fmt.Errorf("a size must be from 1 to %d in all", maxSize)
+
 // An Expr is a parsed product of factors.
 type Expr struct {
-	text    string
+	text    string // the whole, if this is the argument of a call
 	factors []factor
+	nested  bool
 }
 
 // span is the part text[from:to] of an expression.
@@ -31,12 +33,19 @@ type span struct{ from, to int }
 
 type factor struct {
 	span
+	arguments
 	kind       *kind  // nil for a stored matrix
 	name       string // of the call
-	file       string
-	shape      Shape // nil if the factor takes it from its right
-	base       int   // what the first index of rows is called
 	transposed bool
+}
+
+// arguments are what stands in the brackets of a call.
+type arguments struct {
+	file    string
+	moments int     // of the wavelet
+	parts   []*Expr // of a factor that is made of others
+	shape   Shape   // nil if the factor takes it from its right
+	value   string  // of the option, or "" for its default
 }
 
 // Error is a mistake in an expression. Its message points at the place.
@@ -61,7 +70,7 @@ func (e *Expr) errorf(at span, format string, args ...any) error {
 // File returns the name of the file if the expression is nothing else.
 func (e *Expr) File() (name string, ok bool) {
 	f := e.factors[0]
-	return f.file, len(e.factors) == 1 && f.kind == nil && !f.transposed
+	return f.file, len(e.factors) == 1 && !e.nested && f.kind == nil && !f.transposed
 }
 
 // Shape returns the shape that the rightmost factor states, or nil.
@@ -73,6 +82,11 @@ func (e *Expr) CheckOrthonormal() error {
 		if f.kind == nil || !f.kind.orthonormal {
 			return e.errorf(f.span, "this is not one of the orthonormal transforms dct, haar, dbN, hadamard and fourier")
 		}
+		for _, part := range f.parts {
+			if err := part.CheckOrthonormal(); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }
@@ -81,36 +95,44 @@ func (e *Expr) CheckOrthonormal() error {
 func Parse(text string, exists func(name string) bool) (*Expr, error) {
 	p := parser{Expr: &Expr{text: text}, exists: exists}
 	if exists(text) {
-		p.factors = []factor{{span: span{0, len(text)}, file: text}}
+		p.factors = []factor{{span: span{0, len(text)}, arguments: arguments{file: text}}}
 		return p.Expr, nil
 	}
-	for {
-		f, err := p.factor()
-		if err != nil {
-			return nil, err
-		}
-		p.factors = append(p.factors, f)
-		if p.skipSpace(); p.pos == len(text) {
-			return p.Expr, nil
-		}
-		if !p.take("*") {
-			return nil, p.errorf(p.here(), "expected * or the end after a factor")
-		}
+	factors, err := p.product()
+	if err != nil {
+		return nil, err
 	}
+	if p.factors = factors; p.pos < len(text) {
+		return nil, p.errorf(p.here(), "expected * or the end after a factor")
+	}
+	return p.Expr, nil
 }
 
 type parser struct {
 	*Expr
 	exists func(string) bool
 	pos    int
+	depth  int // of the calls whose arguments are being read
 }
 
-var (
-	callStart = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9]*)\s*(\(|\*|$|\.T\s*(?:\*|$))`)
-	shapeText = regexp.MustCompile(`^\d+(\s*[xX×]\s*\d+)*$`)
-	digits    = regexp.MustCompile(`\d+`)
-	baseText  = regexp.MustCompile(`^base\s*=\s*([01])$`)
-)
+var callStart = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9]*)\s*(\(|[*,)]|$|\.T\s*(?:[*,)]|$))`)
+
+func (p *parser) product() (factors []factor, err error) {
+	for {
+		f, err := p.factor()
+		if factors = append(factors, f); err != nil || !p.take("*") {
+			return factors, err
+		}
+	}
+}
+
+// stops are the characters that may follow a factor.
+func (p *parser) stops() string {
+	if p.depth > 0 {
+		return "*,)"
+	}
+	return "*"
+}
 
 func (p *parser) here() span   { return span{p.pos, p.pos} }
 func (p *parser) rest() string { return p.text[p.pos:] }
@@ -193,12 +215,12 @@ func (p *parser) file(stops string) (string, error) {
 func (p *parser) factor() (f factor, err error) {
 	p.skipSpace()
 	f.from = p.pos
-	if name, ok := p.existing("*", ".T"); ok {
+	if name, ok := p.existing(p.stops(), ".T"); ok {
 		f.file = name
 		p.transpose(&f)
 		return f, nil
 	}
-	if p.pos == len(p.text) || p.text[p.pos] == '*' {
+	if p.pos == len(p.text) || strings.IndexByte(p.stops(), p.text[p.pos]) >= 0 {
 		return f, p.errorf(p.here(), "expected a file or a factor such as dct(1024)")
 	}
 	if match := callStart.FindStringSubmatch(p.rest()); match != nil {
@@ -209,7 +231,7 @@ func (p *parser) factor() (f factor, err error) {
 		}
 	}
 	if f.kind == nil {
-		f.file, err = p.file("*")
+		f.file, err = p.file(p.stops())
 		if at := strings.Index(p.text[f.from:p.pos], " @ "); at >= 0 && !p.exists(f.file) {
 			return f, p.errorf(span{f.from + at + 1, f.from + at + 2}, "there is no such file, and factors are joined by *")
 		}
@@ -230,60 +252,7 @@ func (p *parser) transpose(f *factor) {
 // looksLikeFile tells a missing "copy (2).csv" from a misspelt call.
 func (p *parser) looksLikeFile() bool {
 	ahead := *p
-	text, _ := ahead.word("*")
+	text, _ := ahead.word(p.stops())
 	_, tail, _ := strings.Cut(text, ")")
 	return strings.Contains(tail, ".") && tail != ".T"
-}
-
-func (p *parser) arguments(f *factor) (err error) {
-	if !p.take("(") {
-		if f.kind.file {
-			return p.errorf(p.here(), "expected %s", f.kind.usage)
-		}
-		return nil
-	}
-	open := span{p.pos - 1, p.pos}
-	if f.kind.file {
-		if f.file, err = p.file(",)"); err != nil {
-			return err
-		}
-	}
-	if !f.kind.file || p.take(",") {
-		if err := p.option(f); err != nil {
-			return err
-		}
-	}
-	if !p.take(")") {
-		if p.pos == len(p.text) {
-			return p.errorf(open, "this bracket is never closed")
-		}
-		return p.errorf(p.here(), "expected ), as in %s", f.kind.usage)
-	}
-	return nil
-}
-
-// option reads the one argument that is not a file: a shape, or the base of rows.
-func (p *parser) option(f *factor) error {
-	text, at := p.word(",)*")
-	if base := baseText.FindStringSubmatch(text); base != nil && f.kind.base {
-		f.base = int(base[1][0] - '0')
-		return nil
-	}
-	if text == "" {
-		return nil
-	}
-	numbers := digits.FindAllString(text, -1)
-	if !shapeText.MatchString(text) || len(numbers) > f.kind.axes {
-		return p.errorf(at, "expected %s", f.kind.usage)
-	}
-	size := 1
-	for _, number := range numbers {
-		n, err := strconv.Atoi(number)
-		if err != nil || n < 1 || n > maxSize/size {
-			return p.errorf(at, "a size must be from 1 to %d in all", maxSize)
-		}
-		size *= n
-		f.shape = append(f.shape, n)
-	}
-	return nil
 }

@@ -6,9 +6,13 @@ import (
 	"strings"
 )
 
-// A Shape is the length of a signal, or the height and width of an image whose
-// entries are listed row by row. nil stands for a shape that is not known.
+// A Shape is the length of a signal, the height and width of an image, or the
+// depth, height and width of a volume. Entries are listed row by row. nil stands
+// for a shape that is not known.
 type Shape []int
+
+// maxAxes is the most axes of a shape.
+const maxAxes = 3
 
 // ShapeOf returns the shape of an array: a single row or column has one axis.
 func ShapeOf(rows, cols int) Shape {
@@ -28,10 +32,13 @@ func (s Shape) Size() int {
 }
 
 // Fits reports whether the entries of one shape can stand for those of the
-// other. An image fits a signal of its size, but no image of another shape.
+// other. A signal fits any shape of its size; images and volumes fit only their own.
 func (s Shape) Fits(other Shape) bool {
-	return s.Size() == other.Size() && (!s.IsImage() || !other.IsImage() || slices.Equal(s, other))
+	return s.Size() == other.Size() && (s.IsFlat() || other.IsFlat() || slices.Equal(s, other))
 }
+
+// IsFlat reports whether there is at most one axis.
+func (s Shape) IsFlat() bool { return len(s) <= 1 }
 
 // IsImage reports whether there are two axes.
 func (s Shape) IsImage() bool { return len(s) == 2 }

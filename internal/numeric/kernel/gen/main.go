@@ -34,6 +34,7 @@ func main() {
 		}
 	}
 	tile()
+	filter()
 	prefetch()
 	Generate()
 }
