@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -216,6 +217,19 @@ func TestCenteredNormsSurviveLargeMeans(t *testing.T) {
 	if !operator.Centered(a).(operator.ColumnNormer).ColumnNorms(norms) || !floats.EqualApprox(norms, []float64{0, math.Sqrt2, 0}, 1e-14) {
 		t.Errorf("the norms are %v", norms)
 	}
+}
+
+func TestCenteringIgnoresAShift(t *testing.T) {
+	const rows, cols = 20, 5
+	data := gaussian(seeded(5), rows*cols)
+	for i := range rows {
+		data[i*cols+3] = float64(i * i)
+	}
+	want := specimen{operator.Identity(0), mat.NewDense(rows, cols, slices.Clone(data))}.centered().want
+	for i := range rows {
+		data[i*cols+3] += 1.7e9
+	}
+	specimen{operator.Centered(built(operator.NewDense(rows, cols, data, operator.RowMajor))), want}.conform(t, offers{true, true})
 }
 
 type brokenOperator struct{ operator.LinearOperator }

@@ -18,8 +18,8 @@ import (
 //
 // Dense matrices and vectors, CSR and CSC, and their views and transposes are
 // used in place, and must not change while the operator is in use. Any other is
-// copied: to compressed columns if it lists its nonzeros, with repeated entries
-// summed, and otherwise to a dense matrix.
+// copied: to compressed columns if it is diagonal or banded or lists its
+// nonzeros, with repeated entries summed, and otherwise to a dense matrix.
 func FromMatrix(m mat.Matrix) (LinearOperator, error) {
 	// A transpose is the same storage read in the other layout.
 	byRows, byCols := RowMajor, ColMajor
@@ -51,9 +51,10 @@ func FromMatrix(m mat.Matrix) (LinearOperator, error) {
 	case *mat.VecDense:
 		raw := m.RawVector()
 		return NewStrided(rows, cols, max(raw.Inc, 1), raw.Data, byRows)
-	case mat.NonZeroDoer:
+	}
+	if list := nonZerosOf(m); list != nil {
 		visit := func(entry func(i, j int, v float64)) {
-			m.DoNonZero(func(i, j int, v float64) {
+			list(func(i, j int, v float64) {
 				i, j = byRows.orient(i, j)
 				entry(i, j, v)
 			})
@@ -71,6 +72,28 @@ func FromMatrix(m mat.Matrix) (LinearOperator, error) {
 		data[k] = m.At(k/c, k%c)
 	}
 	return NewDense(rows, cols, data, byRows)
+}
+
+// nonZerosOf returns a function that lists the nonzeros of m, or nil if that
+// would take a look at every entry.
+func nonZerosOf(m mat.Matrix) func(entry func(i, j int, v float64)) {
+	switch m := m.(type) {
+	case mat.NonZeroDoer:
+		return m.DoNonZero
+	case mat.Banded:
+		rows, cols := m.Dims()
+		below, above := m.Bandwidth()
+		return func(entry func(i, j int, v float64)) {
+			for i := range rows {
+				for j := max(i-below, 0); j < min(i+above+1, cols); j++ {
+					if v := m.At(i, j); v != 0 {
+						entry(i, j, v)
+					}
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // maxCopiedEntries is 128 GB of float64.

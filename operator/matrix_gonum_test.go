@@ -8,6 +8,7 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 
@@ -44,6 +45,7 @@ func TestFromMatrixAgreesWithAt(t *testing.T) {
 		mat.NewSymDense(4, random(16)), mat.NewTriDense(4, mat.Lower, random(16)), mat.NewTriDense(4, mat.Upper, random(16)).TTri(),
 		mat.NewDiagDense(4, random(4)), mat.NewBandDense(5, 7, 1, 2, random(20)), mat.NewBandDense(7, 3, 1, 1, random(12)),
 		mat.NewSymBandDense(5, 1, random(10)), mat.NewTridiag(4, random(3), random(4), random(3)),
+		struct{ mat.Banded }{mat.NewBandDense(5, 7, 1, 2, random(20))}, mat.NewTriBandDense(4, 1, mat.Lower, random(8)), &mat.DiagDense{},
 		coo, dok, dok.ToCSR(), dok.ToCSC(), sparse.NewDIA(3, 5, random(3)), sparse.NewDIA(5, 3, random(3)),
 		sparse.NewVector(6, []int{1, 4}, []float64{2, 3}),
 	} {
@@ -68,6 +70,20 @@ func TestFromMatrixDoesNotCopy(t *testing.T) {
 		a := fromMatrix(t, m)
 		data[0]++
 		checkStored(t, a, tripletsAt(m))
+	}
+}
+
+func TestBandedMatricesStaySparse(t *testing.T) {
+	const n = 1 << 11
+	entries := gaussian(seeded(15), 2*n)
+	for _, m := range []mat.Banded{
+		mat.NewDiagDense(n, entries[:n]), mat.NewDiagDense(n, entries[:n]).TBand(),
+		mat.NewBandDense(n, n, 1, 0, entries), mat.NewTriBandDense(n, 1, mat.Upper, entries),
+		struct{ mat.Banded }{mat.NewBandDense(n, n, 0, 1, entries)},
+	} {
+		if stored := fastpath.TraitsOf(fromMatrix(t, m)).Entries; stored < n || stored > 2*n {
+			t.Errorf("a %T of side %d is held as %d entries", m, n, stored)
+		}
 	}
 }
 
