@@ -4,7 +4,7 @@ package fft
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C gen . -out ../vector_amd64.s -stubs ../vector_amd64.go -pkg fft
+//go:generate go run -C ../gen ./fft -out ../fft/vector_amd64.s -stubs ../fft/vector_amd64.go -pkg fft
 
 type stageKernel func(re, im *float64, twiddles *complex128, span, blocks int)
 

@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-//go:generate go run -C gen . -out ../avx2_amd64.s -stubs ../avx2_amd64.go -pkg kernel
+//go:generate go run -C ../gen ./kernel -out ../kernel/avx2_amd64.s -stubs ../kernel/avx2_amd64.go -pkg kernel
 
 var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 

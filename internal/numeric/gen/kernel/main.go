@@ -1,4 +1,4 @@
-// Gen writes the AVX2 kernels of package kernel. Run go generate there.
+// Kernel writes the AVX2 kernels of package kernel. Run go generate there.
 package main
 
 import (
@@ -7,6 +7,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/sparsesolve/sparsesolve/internal/numeric/gen/features"
 )
 
 const (
@@ -36,12 +38,17 @@ func main() {
 	tile()
 	filter()
 	prefetch()
-	Generate()
+	features.Generate()
 }
 
+// declare starts a kernel that runs only if useAVX2 is set.
 func declare(name, signature string, args ...any) {
-	TEXT(name, NOSPLIT, fmt.Sprintf(signature, args...))
-	Pragma("noescape")
+	features.Text(features.AVX2, name, NOSPLIT, fmt.Sprintf(signature, args...))
+}
+
+// declareUnguarded starts a kernel that runs on every processor.
+func declareUnguarded(name, signature string, args ...any) {
+	features.Text(features.Baseline, name, NOSPLIT, fmt.Sprintf(signature, args...))
 }
 
 func finish() {

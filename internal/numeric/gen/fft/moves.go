@@ -8,7 +8,7 @@ import (
 
 // transpose works in 4 × 4 blocks, whose halves are exchanged as they are loaded.
 func transpose() {
-	kernel("transposeAVX2", "dst *float64, to *[8]int32, src *float64, from *[8]int32")
+	avx2.kernel("transposeAVX2", "dst *float64, to *[8]int32, src *float64, from *[8]int32")
 	four := func(tile, list string, first int) (rows [4]Mem) {
 		base, numbers := argument(tile), argument(list)
 		for i := range rows {
@@ -46,7 +46,7 @@ func strips(verb string, load bool) {
 		name        string
 		lanes, step int
 	}{{"Forward8", 8, 1}, {"Forward16", 16, 1}, {"Backward8", 8, -1}, {"Backward16", 16, -1}, {"Spaced8", 8, 0}} {
-		kernel(verb+form.name, "slots, vector *float64, rowStep, laneStep, rows, tiles, pitch int")
+		avx2.kernel(verb+form.name, "slots, vector *float64, rowStep, laneStep, rows, tiles, pitch int")
 		slots, vector, rowStep, pitch := argument("slots"), argument("vector"), argument("rowStep"), argument("pitch")
 		laneStep, lead, inTile, inVector := argument("laneStep"), GP64(), GP64(), GP64()
 		SHLQ(U8(3), rowStep)

@@ -9,7 +9,7 @@ import (
 )
 
 func prefetch() {
-	declare("prefetch", "func(address uintptr, bytes int)")
+	declareUnguarded("prefetch", "func(address uintptr, bytes int)")
 	at, end := Load(Param("address"), GP64()), Load(Param("bytes"), GP64())
 	ADDQ(at, end)
 	ANDQ(I8(-cacheLine), at)
@@ -26,7 +26,7 @@ func prefetch() {
 func pack(bits int) {
 	const lines, later, sliceSize = 8, 8, 24
 	size := uint8(bits / 8)
-	declare(fmt.Sprint("pack", bits), "func(dst [][]float%d, at []int, src *float%[1]d, stride, line int)", bits)
+	declareUnguarded(fmt.Sprint("pack", bits), "func(dst [][]float%d, at []int, src *float%[1]d, stride, line int)", bits)
 	dst, at, n := Load(Param("dst").Base(), GP64()), Load(Param("at").Base(), GP64()), Load(Param("at").Len(), GP64())
 	stride, line := Load(Param("stride"), GP64()), Load(Param("line"), GP64())
 	IMUL3Q(U32(size), stride, stride)
@@ -74,7 +74,7 @@ func pack(bits int) {
 
 // prefetchAt asks for the float64 at each of some indices from an address.
 func prefetchAt(indexBits int) {
-	declare(fmt.Sprint("prefetchAt", indexBits), "func(address uintptr, indices []int%d)", indexBits)
+	declareUnguarded(fmt.Sprint("prefetchAt", indexBits), "func(address uintptr, indices []int%d)", indexBits)
 	base, indices, n, i := Load(Param("address"), GP64()), slice("indices", indexBits), Load(Param("indices").Len(), GP64()), GP64()
 	JMP(LabelRef("test"))
 	Label("next")

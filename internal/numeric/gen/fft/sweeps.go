@@ -7,7 +7,7 @@ import (
 
 // scaling emits the product of each row with a factor of the given type and size.
 func (v isa) scaling(name, factor string, size int) {
-	kernel(name+v.name, "re, im *float64, factors *%s, rows int", factor)
+	v.kernel(name+v.name, "re, im *float64, factors *%s, rows int", factor)
 	re, im, factors := argument("re"), argument("im"), argument("factors")
 	repeat("rows", argument("rows"), func() {
 		var w pair
@@ -28,7 +28,7 @@ func (v isa) scaling(name, factor string, size int) {
 }
 
 func (v isa) twist(name string, adjoint bool) {
-	kernel(name+v.name, "tile *float64, targets *int32, line, perLane *float64, perRow *complex128, rows int")
+	v.kernel(name+v.name, "tile *float64, targets *int32, line, perLane *float64, perRow *complex128, rows int")
 	tile, targets, line := argument("tile"), argument("targets"), argument("line")
 	perLane, perRow := argument("perLane"), argument("perRow")
 	repeat("rows", argument("rows"), func() {
@@ -49,7 +49,7 @@ func (v isa) twist(name string, adjoint bool) {
 }
 
 func (v isa) pairs(name string, signs Mem, adjoint bool) {
-	kernel(name+v.name, "block, tile *float64, pairs *[16]int32")
+	v.kernel(name+v.name, "block, tile *float64, pairs *[16]int32")
 	block := argument("block")
 	tile, pairs, count, sign := argument("tile"), argument("pairs"), GP64(), v.vec()
 	VMOVUPD(signs, sign)

@@ -1,4 +1,4 @@
-// Gen writes the vector kernels of package fft. Run go generate there.
+// Fft writes the vector kernels of package fft. Run go generate there.
 //
 // Kernels that treat all lanes alike are written once and emitted for AVX2 and
 // for AVX-512, with the same operations in the same order. Those that move data
@@ -11,6 +11,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/sparsesolve/sparsesolve/internal/numeric/gen/features"
 )
 
 const (
@@ -23,11 +25,12 @@ type isa struct {
 	name  string
 	bytes int
 	vec   func() reg.VecVirtual
+	guard features.Set
 }
 
 var (
-	avx2   = isa{"AVX2", 32, YMM}
-	avx512 = isa{"AVX512", 64, ZMM}
+	avx2   = isa{"AVX2", 32, YMM, features.AVX2}
+	avx512 = isa{"AVX512", 64, ZMM, features.AVX512}
 )
 
 func main() {
@@ -53,12 +56,11 @@ func main() {
 	transpose()
 	strips("load", true)
 	strips("store", false)
-	Generate()
+	features.Generate()
 }
 
-func kernel(name, format string, args ...any) {
-	TEXT(name, 0, fmt.Sprintf("func("+format+")", args...))
-	Pragma("noescape")
+func (v isa) kernel(name, format string, args ...any) {
+	features.Text(v.guard, name, 0, fmt.Sprintf("func("+format+")", args...))
 }
 
 func leave() {

@@ -1,4 +1,4 @@
-module github.com/sparsesolve/sparsesolve/internal/numeric/fft/gen
+module github.com/sparsesolve/sparsesolve/internal/numeric/gen
 
 go 1.26.0
 

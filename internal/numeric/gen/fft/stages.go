@@ -63,7 +63,7 @@ func (b butterfly) sumAndDifference(p, q int) (sum, difference pair) {
 // stage emits one stage on blocks of radix·span rows. The caller conjugates it
 // by swapping re and im.
 func (v isa) stage(radix int, kind twiddling) {
-	kernel(fmt.Sprint("radix", radix, kind, v.name), "re, im *float64, twiddles *complex128, span, blocks int")
+	v.kernel(fmt.Sprint("radix", radix, kind, v.name), "re, im *float64, twiddles *complex128, span, blocks int")
 	b := butterfly{isa: v, kind: kind, re: argument("re"), im: argument("im"), stride: argument("span")}
 	SHLQ(U8(7), b.stride)
 	for q := 1; q < min(radix, 5); q++ {
