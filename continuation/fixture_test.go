@@ -220,6 +220,11 @@ func (in *instance) audit(res *continuation.Result, tol float64) error {
 		}
 	}
 	magnitude, scale, _ := in.magnitudes(x)
+	for j, v := range x { // unpenalised entries may be large, and cancel
+		if entry(in.Weights, j, 1) == 0 {
+			size = max(size, math.Abs(v)*mat.Norm(in.a.ColView(j), 2))
+		}
+	}
 	unit, worst, rounding := 0.0, slackness, 1e-15*size*res.Multiplier // of μ(Ax − b)
 	for j, v := range x {
 		w := entry(in.Weights, j, 1)

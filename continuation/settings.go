@@ -37,9 +37,13 @@ type Settings struct {
 	Tol float64
 	// MaxIter bounds the iterations in all; by default 1,000,000.
 	MaxIter int
+	// MaxProducts, if not 0, bounds Result.Products, the last check included. The
+	// solve plans for it, so as to have a usable x by then. The status at the limit
+	// is IterationLimit. It is at least 20.
+	MaxProducts int
 	// Debias replaces the answer with least squares on its support, within the
-	// bounds and inequalities. The status, stationarity and multipliers remain
-	// those of the answer that gave the support.
+	// bounds and linear constraints. The status remains that of the answer that gave
+	// the support. The stationarity and the multipliers become those of least squares.
 	Debias bool
 	// Memory bounds, in bytes, what the solve and the stock operators allocate.
 	// A budget too small for the vectors is an error that gives the size needed.
@@ -48,6 +52,8 @@ type Settings struct {
 	SkipAdjointTest bool
 	// Progress is called on the caller's goroutine after each iteration.
 	Progress func(Progress)
+	// OnStage is called on the caller's goroutine when a stage ends or is skipped.
+	OnStage func(Stage)
 
 	// Checkpoint names a file that gets the state every CheckpointEvery (by
 	// default a minute; more often at first) and on an early stop. If it exists, the
@@ -90,6 +96,8 @@ type Progress struct {
 	Nonzeros     int
 	// Done guesses the share of the work that is over, from 0 to 1. It never falls.
 	Done float64
+	// Warning is a sentence for the user, such as that σ looks too small, or is empty.
+	Warning string
 }
 
 // filled returns s with the printed constants in the fields left zero.

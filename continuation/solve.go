@@ -2,10 +2,10 @@ package continuation
 
 import (
 	"context"
-	"fmt"
 	"runtime/debug"
 
-	"github.com/sparsesolve/sparsesolve/internal/solver/system"
+	"github.com/sparsesolve/sparsesolve/internal/solver/exactpenalty"
+	"github.com/sparsesolve/sparsesolve/internal/solver/search"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
@@ -14,6 +14,7 @@ import (
 // An error means that there is no answer: the input is bad, an operator failed,
 // or the checkpoint could not be written. Infeasibility, a limit and a cancelled
 // context are not errors; they are the Status of a Result with the best x so far.
+// A panic in an operator or a callback goes on through Solve, to its caller.
 func Solve(ctx context.Context, p Problem, settings *Settings) (*Result, error) {
 	return solve(ctx, &p, settings.filled(), 0)
 }
@@ -40,54 +41,55 @@ func solve(ctx context.Context, p *Problem, settings Settings, lambda float64) (
 	if err != nil {
 		return nil, err
 	}
-	s := newRun(m, settings)
-	from, err := s.resume()
+	plan, err := m.plan()
 	if err != nil {
 		return nil, err
 	}
-	if settings.Method == Adaptive {
-		s.search(from)
-	} else {
-		s.published(from)
-	}
-	result := s.verdict()
-	if s.cut {
-		s.save()
-	}
-	if settings.Debias && (result.Status == Converged || result.Status == Stalled) {
-		s.debias()
-	}
-	if err := m.agree(s.failure()); err != nil {
+	out, err := search.Run(m.Problem, plan)
+	if err != nil {
 		return nil, err
 	}
-	result.X, result.Evidence = m.order.outward(s.best.x), s.best.Evidence
-	result.Iterations, result.Products = s.iterations, m.ranks.Sum(m.k.Products())
-	return result, nil
-}
-
-// verdict says why the run ended.
-func (s *run) verdict() *Result {
-	switch {
-	case s.refutation != nil:
-		return s.refutation
-	case s.cut && s.k.Raised(system.Cancelled):
-		return &Result{Status: Interrupted, Reason: "the solve was interrupted"}
-	case s.cut && s.k.Raised(system.Expired):
-		return &Result{Status: TimeLimit, Reason: "the time limit was reached"}
-	case s.cut:
-		return &Result{Status: IterationLimit, Reason: fmt.Sprintf("the limit of %d iterations was reached", s.settings.MaxIter)}
-	case s.best.converged:
-		return &Result{Status: Converged}
+	res := &Result{Status: Status(out.Ending), Reason: out.Reason, LeastSigma: out.LeastSigma, Iterations: out.Iterations}
+	for _, stage := range out.Stages {
+		res.Stages = append(res.Stages, Stage(stage))
 	}
-	reason := fmt.Sprintf("no step makes progress, with the stationarity at %.2g", s.best.Stationarity)
-	if !s.best.Feasible {
-		reason = fmt.Sprintf("no step makes progress, and x is not feasible: ‖Ax − b‖ is %.7g for a sigma of %.7g", s.best.ResidualNorm, s.sigma)
-		if s.best.InequalityViolation > 0 {
-			reason += fmt.Sprintf(", and Bx exceeds h by %.2g", s.best.InequalityViolation)
+	if err := m.answer(res, out.Candidate); err != nil {
+		return nil, err
+	}
+	if spent := res.Products - m.K.Products(); spent > 0 {
+		res.Stages = append(res.Stages, Stage{Name: "unpenalised fit", Products: spent, Objective: res.Objective, Ended: "done"})
+		if settings.OnStage != nil {
+			settings.OnStage(res.Stages[len(res.Stages)-1])
 		}
 	}
-	if s.room.lacking > 0 {
-		reason += "; Newton's method might go on, with a memory budget of " + megabytes(s.room.lacking)
+	return res, nil
+}
+
+// plan states the settings in the solver's terms, and reads the checkpoint.
+func (m *model) plan() (search.Settings, error) {
+	s := m.settings
+	plan := search.Settings{Thorough: s.Effort == Thorough, Debias: s.Debias, MaxIter: s.MaxIter}
+	if m.Ranks.Any(s.Start != nil) {
+		plan.Start = m.InBox(m.inward(s.Start))
 	}
-	return &Result{Status: Stalled, Reason: reason}
+	if s.Method != Adaptive {
+		printed := exactpenalty.Options(s.Schedule)
+		printed.Feasible = m.inward(printed.Feasible)
+		plan.Printed, plan.Quadratic = &printed, s.Method == Quadratic
+	}
+	if s.Progress != nil {
+		plan.Progress = func(p search.Progress) { s.Progress(Progress(p)) }
+	}
+	if s.OnStage != nil {
+		plan.OnStage = func(stage search.Stage) { s.OnStage(Stage(stage)) }
+	}
+	if s.Checkpoint == "" {
+		return plan, nil
+	}
+	plan.Checkpoint = &search.Checkpoint{Every: s.CheckpointEvery, Save: m.save}
+	var err error
+	if plan.Resume, err = m.resume(); plan.Resume != nil {
+		plan.Start = plan.Resume.X
+	}
+	return plan, err
 }

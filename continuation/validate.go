@@ -1,27 +1,53 @@
 package continuation
 
 import (
-	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/sparsesolve/sparsesolve/internal/numeric/ranks"
+	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
+	"github.com/sparsesolve/sparsesolve/operator"
 )
 
 // ErrInput is matched, by [errors.Is], by every error that the caller can mend in
 // the Problem, the Settings or the checkpoint. Others, such as a full disk, are not.
-var ErrInput = errors.New("bad input")
+var ErrInput = problem.ErrInput
 
-type inputError struct{ error }
+func badInput(format string, args ...any) error { return problem.BadInput(format, args...) }
 
-func (e inputError) Unwrap() []error { return []error{e.error, ErrInput} }
+func finite(v float64) bool { return problem.Finite(v) }
 
-func badInput(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
+// validate finds the first fault in the input. It is collective, and all ranks get the same error.
+func validate(p *Problem, s *Settings, comm *ranks.Comm) error {
+	c := &checker{}
+	if p.A == nil {
+		c.failf("the problem has no A")
+	} else {
+		_, c.cols = p.A.Dims()
+	}
+	if c.offset, _ = comm.Offset(c.cols); c.err == nil {
+		c.problem(p, !comm.Many())
+		c.settings(s)
+	}
+	if p.Analysis != nil && s.Method != Adaptive {
+		c.failf("the method %s takes no analysis operator; only %s does", s.Method, Adaptive)
+	}
+	if p.Analysis != nil && s.Debias {
+		c.failf("debiasing fits the support of x, but with an analysis operator x has none")
+	}
+	if err := comm.Agree(c.err, ErrInput); err != nil {
+		return err
+	}
+	for _, rows := range []int{len(p.RHS), len(p.IneqRHS), len(p.EqRHS)} {
+		if comm.Any(comm.Max(float64(rows)) != float64(rows)) {
+			return badInput("the ranks' blocks of A or of B differ in their number of rows")
+		}
+	}
+	return nil
+}
 
-// The range of ‖b‖ and of the columns' norms in which no square overflows.
-const largestNorm, smallestNorm = 1e40, 1e-40
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
-
-// checker collects the first fault among the vectors that are as long as x.
+// checker collects the first fault.
 type checker struct {
 	cols, offset int
 	err          error
@@ -73,73 +99,154 @@ func (c *checker) problem(p *Problem, alone bool) {
 			largest = v
 		}
 	}
-	if largest > largestNorm || largest != 0 && largest < smallestNorm {
-		c.failf("the largest entry of b is %g; choose units that put it between %g and %g", largest, smallestNorm, largestNorm)
+	if largest > problem.LargestNorm || largest != 0 && largest < problem.SmallestNorm {
+		c.failf("the largest entry of b is %g; choose units that put it between %g and %g", largest, problem.SmallestNorm, problem.LargestNorm)
 	}
 	if phi := p.Penalty; phi != nil && !(phi.Value(0) == 0 && phi.Slope(0) > 0 && phi.Value(1) > 0) {
 		c.failf("the penalty must be 0 at 0 and then rise, but φ(0) = %g, φ′(0) = %g and φ(1) = %g", phi.Value(0), phi.Slope(0), phi.Value(1))
 	}
-	if p.Weights != nil {
-		c.length("weights", len(p.Weights))
-	}
-	if p.Groups != nil {
-		c.length("groups", len(p.Groups))
-	}
-	c.inequalities(p)
-	c.entries(p)
+	c.linear("B", "h", "Bx ≤ h", p.IneqMatrix, p.IneqRHS, func(h float64) bool { return h > math.Inf(-1) })
+	c.linear("C", "d", "Cx = d", p.EqMatrix, p.EqRHS, finite)
+	c.rows(p)
+	c.transforms(p, alone)
+	c.bounds(p)
+	c.penalised(p)
 }
 
-func (c *checker) inequalities(p *Problem) {
-	if p.IneqMatrix == nil {
-		if len(p.IneqRHS) > 0 {
-			c.failf("h of Bx ≤ h has %d entries, but there is no B", len(p.IneqRHS))
+func (c *checker) linear(matrix, rhs, form string, op operator.LinearOperator, values []float64, valid func(float64) bool) {
+	if op == nil {
+		if len(values) > 0 {
+			c.failf("%s of %s has %d entries, but there is no %s", rhs, form, len(values), matrix)
 		}
 		return
 	}
-	rows, cols := p.IneqMatrix.Dims()
+	rows, cols := op.Dims()
 	if cols != c.cols {
-		c.failf("B of Bx ≤ h has %d columns, but A has %d", cols, c.cols)
+		c.failf("%s of %s has %d columns, but A has %d", matrix, form, cols, c.cols)
 	}
-	if rows != len(p.IneqRHS) {
-		c.failf("h of Bx ≤ h has %d entries, but B has %d rows", len(p.IneqRHS), rows)
+	if rows != len(values) {
+		c.failf("%s of %s has %d entries, but %s has %d rows", rhs, form, len(values), matrix, rows)
 	}
-	for i, v := range p.IneqRHS {
-		if math.IsNaN(v) || math.IsInf(v, -1) {
-			c.failf("entry %d of h in Bx ≤ h is %g", i, v)
+	for i, v := range values {
+		if !valid(v) {
+			c.failf("entry %d of %s in %s is %g", i, rhs, form, v)
 		}
 	}
 }
 
-// entries checks the bounds and the weights.
-func (c *checker) entries(p *Problem) {
+// rows checks the sides and the rows' weights.
+func (c *checker) rows(p *Problem) {
+	sides := max(p.Sides, 1)
+	switch {
+	case p.Sides < 0 || len(p.RHS)%sides != 0 || c.cols%sides != 0:
+		c.failf("there cannot be %d right-hand sides, since A has %d rows and %d columns", p.Sides, len(p.RHS), c.cols)
+	case p.RowWeights == nil:
+	case len(p.RowWeights) != len(p.RHS)/sides:
+		c.failf("the row weights have %d entries, but A has %d rows", len(p.RowWeights), len(p.RHS)/sides)
+	case !slices.ContainsFunc(p.RowWeights, func(w float64) bool { return w != 0 }):
+		c.failf("every row weight is 0, which leaves nothing to fit")
+	}
+	for i, w := range p.RowWeights {
+		if !(0 <= w && w <= problem.LargestNorm) {
+			c.failf("the weight of row %d, counted from 0, is %g; it must lie between 0 and %g", i, w, problem.LargestNorm)
+		}
+	}
+}
+
+// transforms checks the basis and the analysis operator.
+func (c *checker) transforms(p *Problem, alone bool) {
+	if p.Basis != nil {
+		if rows, cols := p.Basis.Dims(); rows != c.cols || cols != c.cols {
+			c.failf("the basis is %d by %d, but must be square, and A has %d columns", rows, cols, c.cols)
+		}
+	}
+	if p.Analysis != nil {
+		if rows, cols := p.Analysis.Dims(); rows < 1 || cols != c.cols {
+			c.failf("the analysis operator is %d by %d, but A has %d columns", rows, cols, c.cols)
+		}
+	}
+	switch {
+	case p.Basis != nil && p.Analysis != nil:
+		c.failf("a basis and an analysis operator both say what is sparse; give one of them")
+	case p.Analysis != nil && p.Normalize:
+		c.failf("to normalize means nothing with an analysis operator, since the entries of Dx have no columns in A")
+	case (p.Basis != nil || p.Analysis != nil) && !alone:
+		c.failf("a basis or an analysis operator mixes the entries of x, so it cannot be split over ranks")
+	}
+}
+
+func (c *checker) place(j, count int) string {
+	if count == 1 {
+		return ""
+	}
+	return fmt.Sprintf(" of entry %d", c.offset+j)
+}
+
+func (c *checker) bounds(p *Problem) {
 	if len(p.Lower) > 1 {
 		c.length("lower", len(p.Lower))
 	}
 	if len(p.Upper) > 1 {
 		c.length("upper", len(p.Upper))
 	}
-	lower, upper := bound(p.Lower, math.Inf(-1)), bound(p.Upper, math.Inf(1))
-	place := func(j int) string { return fmt.Sprintf(" of entry %d", c.offset+j) }
-	count := max(len(p.Lower), len(p.Upper), len(p.Weights))
-	if count == 1 {
-		place = func(int) string { return "" }
-	}
+	lower, upper := problem.Bound(p.Lower, math.Inf(-1)), problem.Bound(p.Upper, math.Inf(1))
+	count := max(len(p.Lower), len(p.Upper))
 	for j := 0; j < count && c.err == nil; j++ {
 		switch l, u := lower.At(j), upper.At(j); {
 		case math.IsNaN(l) || math.IsInf(l, 1):
-			c.failf("the lower bound%s is %g", place(j), l)
+			c.failf("the lower bound%s is %g", c.place(j, count), l)
 		case math.IsNaN(u) || math.IsInf(u, -1):
-			c.failf("the upper bound%s is %g", place(j), u)
+			c.failf("the upper bound%s is %g", c.place(j, count), u)
 		case l > u:
-			c.failf("the lower bound%s, %g, is above the upper bound, %g", place(j), l, u)
-		case j >= len(p.Weights):
-		case !(p.Weights[j] >= 0):
-			c.failf("the weight%s is %g; it must not be negative", place(j), p.Weights[j])
-		case math.IsInf(p.Weights[j], 1) && (l > 0 || u < 0):
-			c.failf("the weight%s is infinite, which holds it at zero, but its bounds are %g and %g", place(j), l, u)
+			c.failf("the lower bound%s, %g, is above the upper bound, %g", c.place(j, count), l, u)
 		}
 	}
 }
+
+// penalised checks the weights and the groups, and the bounds if those are on the same entries.
+func (c *checker) penalised(p *Problem) {
+	count, of, unit := c.cols, "A", "columns"
+	if p.Analysis != nil {
+		count, _ = p.Analysis.Dims()
+		of, unit = "the analysis operator", "rows"
+	}
+	if p.Weights != nil && len(p.Weights) != count {
+		c.failf("weights has %d entries, but %s has %d %s", len(p.Weights), of, count, unit)
+	}
+	if p.Groups != nil && len(p.Groups) != count {
+		c.failf("groups has %d entries, but %s has %d %s", len(p.Groups), of, count, unit)
+	}
+	lower, upper := problem.Bound(nil, math.Inf(-1)), problem.Bound(nil, math.Inf(1))
+	if p.Analysis == nil && p.Basis == nil {
+		lower, upper = problem.Bound(p.Lower, math.Inf(-1)), problem.Bound(p.Upper, math.Inf(1))
+	}
+	for j := 0; j < len(p.Weights) && c.err == nil; j++ {
+		if w, l, u := p.Weights[j], lower.At(j), upper.At(j); !(w >= 0) {
+			c.failf("the weight%s is %g; it must not be negative", c.place(j, count), w)
+		} else if math.IsInf(w, 1) && (l > 0 || u < 0) {
+			c.failf("the weight%s is infinite, which holds it at zero, but its bounds are %g and %g", c.place(j, count), l, u)
+		}
+	}
+	if c.err != nil || p.Weights == nil && p.Lower == nil && p.Upper == nil {
+		return
+	}
+	cone := func(v float64) bool { return v == 0 || math.IsInf(v, 0) }
+	order, starts := problem.Arrange(p.Groups)
+	for a := 0; a+1 < len(starts) && c.err == nil; a++ {
+		for k := starts[a]; k < starts[a+1]; k++ {
+			first, j := order.Entry(starts[a]), order.Entry(k)
+			if l, u := lower.At(j), upper.At(j); !cone(l) || !cone(u) {
+				c.failf("with groups, a bound can only be 0 or infinite, but entry %d has %g and %g", c.offset+j, l, u)
+			}
+			if p.Weights != nil && p.Weights[j] != p.Weights[first] {
+				c.failf("entries %d and %d are in one group, but have the weights %g and %g", c.offset+first, c.offset+j, p.Weights[first], p.Weights[j])
+			}
+		}
+	}
+}
+
+// fewestProducts leaves room for measuring an operator and checking an answer.
+const fewestProducts = 20
 
 func (c *checker) settings(s *Settings) {
 	switch {
@@ -151,6 +258,8 @@ func (c *checker) settings(s *Settings) {
 		c.failf("tol is %g; it must lie between 0 and 1", s.Tol)
 	case s.MaxIter < 0:
 		c.failf("the iteration limit is %d; it must not be negative", s.MaxIter)
+	case s.MaxProducts != 0 && s.MaxProducts < fewestProducts:
+		c.failf("the limit of products is %d; it must be at least %d", s.MaxProducts, fewestProducts)
 	case s.Memory < 0:
 		c.failf("the memory budget is %d; it must not be negative", s.Memory)
 	case s.CheckpointEvery < 0:

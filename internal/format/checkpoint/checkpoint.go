@@ -14,7 +14,7 @@ import (
 )
 
 // version is that of the files that Save writes. Load reads it and all before it.
-const version int64 = 1
+const version int64 = 2
 
 // versionKey names the member that marks an .npz as a checkpoint.
 const versionKey = "checkpoint_version"
@@ -26,17 +26,28 @@ func Save(path string, s *State) error {
 			npy.Member{Name: versionKey, Array: npy.Scalar(version)},
 			npy.Member{Name: "digest", Array: npy.Scalar(int64(s.Digest))},
 			npy.Member{Name: "sketch", Array: npy.Vector(s.Sketch)},
+			npy.Member{Name: "method", Array: npy.Vector(codePoints(s.Method))},
 			npy.Member{Name: "phase", Array: npy.Scalar(s.Phase)},
-			npy.Member{Name: "stage", Array: npy.Scalar(s.Stage)},
+			npy.Member{Name: "stage", Array: npy.Scalar(s.Step)},
 			npy.Member{Name: "weight", Array: npy.Scalar(s.Weight)},
 			npy.Member{Name: "index", Array: npy.Vector(s.Index)},
 			npy.Member{Name: "value", Array: npy.Vector(s.Value)},
-			npy.Member{Name: "multipliers", Array: npy.Vector(s.Multipliers)})
+			npy.Member{Name: "multipliers", Array: npy.Vector(s.State)},
+			npy.Member{Name: "y", Array: npy.Vector(s.Y)},
+			npy.Member{Name: "split", Array: npy.Vector(s.Split)},
+			npy.Member{Name: "dual", Array: npy.Vector(s.Dual)})
 	})
 	if err != nil {
 		return fmt.Errorf("checkpoint: %w", err)
 	}
 	return nil
+}
+
+func codePoints(text string) (points []int64) {
+	for _, c := range text {
+		points = append(points, int64(c))
+	}
+	return points
 }
 
 // Load reads the state at path and verifies its checksums. The error for a
@@ -73,7 +84,8 @@ func parse(data []byte, store *arena.Arena) (*State, error) {
 		return nil, errors.New("the file is damaged, or is an archive of something else")
 	}
 	r := &reader{archive: z}
-	switch v := scalar[int64](r, versionKey); {
+	v := scalar[int64](r, versionKey)
+	switch {
 	case r.err != nil:
 		return nil, r.err
 	case v > version:
@@ -82,14 +94,20 @@ func parse(data []byte, store *arena.Arena) (*State, error) {
 		return nil, fmt.Errorf("there is no version %d of the format", v)
 	}
 	s := &State{
-		Digest:      uint64(scalar[int64](r, "digest")),
-		Sketch:      vector[float64](r, "sketch"),
-		Phase:       scalar[int64](r, "phase"),
-		Stage:       scalar[int64](r, "stage"),
-		Weight:      scalar[float64](r, "weight"),
-		Index:       vector[int64](r, "index"),
-		Value:       vector[float64](r, "value"),
-		Multipliers: vector[float64](r, "multipliers"),
+		Digest: uint64(scalar[int64](r, "digest")),
+		Sketch: vector[float64](r, "sketch"),
+		Phase:  scalar[int64](r, "phase"),
+		Step:   scalar[int64](r, "stage"),
+		Weight: scalar[float64](r, "weight"),
+		Index:  vector[int64](r, "index"),
+		Value:  vector[float64](r, "value"),
+		State:  vector[float64](r, "multipliers"),
+	}
+	if s.First = v == 1; !s.First {
+		for _, c := range vector[int64](r, "method") {
+			s.Method += string(rune(c))
+		}
+		s.Y, s.Split, s.Dual = vector[float64](r, "y"), vector[float64](r, "split"), vector[float64](r, "dual")
 	}
 	if r.err == nil && len(s.Index) != len(s.Value) {
 		r.err = fmt.Errorf("the file is damaged: it has %d indices for %d values", len(s.Index), len(s.Value))

@@ -19,8 +19,8 @@ import (
 // stored is what testdata/version1.npz holds. That file is never written again:
 // every later version must read it.
 var stored = &State{
-	Digest: 0xfedcba9876543210, Sketch: []float64{0.1, -2e-300}, Phase: 2, Stage: 17, Weight: 1.25,
-	Index: []int64{3, 1 << 40}, Value: []float64{-1.5, math.Pi}, Multipliers: []float64{0, 7},
+	First: true, Digest: 0xfedcba9876543210, Sketch: []float64{0.1, -2e-300}, Phase: 2, Step: 17, Weight: 1.25,
+	Index: []int64{3, 1 << 40}, Value: []float64{-1.5, math.Pi}, State: []float64{0, 7},
 }
 
 const storedPath = "testdata/version1.npz"
@@ -41,7 +41,9 @@ func TestVersion1IsStillRead(t *testing.T) {
 
 func TestSaveThenLoad(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "state")
-	for _, want := range []*State{stored, {}} {
+	full := *stored
+	full.First, full.Method, full.Y, full.Split, full.Dual = false, "Douglas–Rachford", []float64{1, 2}, []float64{0}, []float64{-3}
+	for _, want := range []*State{&full, {}} {
 		if err := Save(path, want); err != nil {
 			t.Fatal(err)
 		}

@@ -1,6 +1,6 @@
 // Package newton solves the convex problems that first-order steps cannot:
 //
-//	minimise Σ cₐ‖xₐ‖  subject to  ‖Ax − b‖ ≤ σ,  Bx ≤ h,  l ≤ x ≤ u,
+//	minimise Σ cₐ‖xₐ‖  subject to  ‖Ax − b‖ ≤ σ,  Bx ≤ h,  Cx = d,  l ≤ x ≤ u,
 //
 // or the same with μ‖Ax − b‖²/2 added in place of the first constraint.
 //
@@ -22,12 +22,6 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 	"github.com/sparsesolve/sparsesolve/internal/solver/system"
-)
-
-// The vectors that a Solver holds, as long as x and as long as y.
-const (
-	LongVectors  = 8
-	ShortVectors = 14
 )
 
 // Fit says how Ax − b is treated: held in a ball, or if Mu > 0, penalised.
@@ -283,7 +277,7 @@ func (s *Solver) project(dst, v []float64) (reach float64) {
 		}
 	}
 	for i := m; i < len(dst); i++ {
-		dst[i] = min(v[i], 0)
+		dst[i] = v[i] - s.k.Outside(i, v[i])
 	}
 	return reach
 }
@@ -293,7 +287,7 @@ func (s *Solver) project(dst, v []float64) (reach float64) {
 func (s *Solver) Multipliers(dst []float64) {
 	for i := range dst {
 		dst[i] = s.yCentre[i] + s.dy[i]
-		if i >= s.k.Rows && (s.s[i] < 0 || dst[i] < 0) {
+		if s.k.Rows <= i && i < s.k.FirstEquality && (s.s[i] < 0 || dst[i] < 0) {
 			dst[i] = 0
 		}
 	}

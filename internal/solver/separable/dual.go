@@ -11,14 +11,14 @@ import (
 // minimum of P(u) + α⟨g, u⟩ over the box.
 //
 // No α can do that for an unpenalised atom unless gₐ is exactly zero. Such an
-// atom is held where it is in x.
-func (t *Terms) LinearBound(x, grad []float64) (alpha, minimum float64) {
-	p := pass{Terms: t, x: x, grad: grad}
+// atom is held where it is in x. noise is the rounding error of g per unit column.
+func (t *Terms) LinearBound(x, grad []float64, noise float64) (alpha, minimum float64) {
+	p := pass{Terms: t, x: x, grad: grad, Resolution: Resolution{Noise: noise}}
 	excess := t.Ranks.Max(parallel.Reduce(t.Atoms, Grain, p, func(p pass, lo, hi int) (sum parallel.Totals) {
 		for a := lo; a < hi; a++ {
 			pull, room := p.pull(a)
 			if slope := p.Slope(a, 0); slope > 0 && p.Magnitude(p.x, a) < room {
-				raise(&sum.Max[0], pull/slope)
+				raise(&sum.Max[0], (pull-p.Noise*math.Sqrt(p.Metric.At(a)))/slope)
 			}
 		}
 		return sum

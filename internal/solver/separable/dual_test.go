@@ -12,7 +12,7 @@ func TestLinearBoundIsALowerBound(t *testing.T) {
 	for seed := range uint64(200) {
 		s := newSample(seed, prox.L1(), 3, 1)
 		s.Weight.Each[0] = 1
-		alpha, got := s.LinearBound(s.x, s.grad)
+		alpha, got := s.LinearBound(s.x, s.grad, 0)
 		want := 0.0
 		for a := range s.Atoms {
 			want += s.lowestOnGrid(a, 1, func(u []float64) float64 { return s.cost(a, u) + alpha*floats.Dot(s.grad[a:a+1], u) })

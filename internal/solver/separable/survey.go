@@ -32,19 +32,27 @@ type Survey struct {
 
 // Survey examines x at the multiplier mu. other may be nil.
 func (t *Terms) Survey(x, grad, other []float64, mu float64) Survey {
-	return t.SurveyAbove(x, grad, other, mu, 0)
+	return t.SurveyWith(x, grad, other, mu, Resolution{})
 }
 
-// SurveyAbove is Survey with each slope, as a unit of measure, no less than floor
-// per unit column. It serves where Φ may be flat although μ is not zero.
-func (t *Terms) SurveyAbove(x, grad, other []float64, mu, floor float64) Survey {
-	p := pass{Terms: t, x: x, grad: grad, other: other, weight: mu, floor: floor}
+// A Resolution says what is too small to tell, per unit column.
+type Resolution struct {
+	// Floor is the least slope that serves as a unit of measure. It is for where Φ
+	// may be flat although μ is not zero.
+	Floor float64
+	// Noise is the rounding error of μg, which is taken off each ‖eₐ‖.
+	Noise float64
+}
+
+// SurveyWith is Survey at a given resolution.
+func (t *Terms) SurveyWith(x, grad, other []float64, mu float64, r Resolution) Survey {
+	p := pass{Terms: t, x: x, grad: grad, other: other, weight: mu, Resolution: r}
 	all := t.Ranks.Totals(parallel.Reduce(t.Atoms, Grain, p, surveyAtoms))
 	unit, scaled, relative := all.Max[0], all.Max[1], all.Max[2]
 	s := Survey{GG: all.Sum[0], GS: all.Sum[1], SS: all.Sum[2], Fit: -all.Sum[3] / all.Sum[4], Free: int(all.Sum[5]), Scaled: scaled, Unit: unit}
 	s.Stationarity = max(ratio(scaled, unit), relative)
 	if free := all.Max[3]; free != 0 {
-		s.Stationarity = max(s.Stationarity, free/max(t.steepest(x), floor))
+		s.Stationarity = max(s.Stationarity, free/max(t.steepest(x), r.Floor))
 	}
 	return s
 }
@@ -66,8 +74,11 @@ func surveyAtoms(p pass, lo, hi int) (sum parallel.Totals) {
 		}
 		slope := p.Slope(a, magnitude)
 		e := p.imbalance(&sum, a, magnitude, slope)
-		if p.floor > 0 {
-			slope = max(slope, p.floor*math.Sqrt(p.Metric.At(a)))
+		if p.Noise > 0 && e > 0 {
+			e = max(e-p.Noise*math.Sqrt(p.Metric.At(a)), 0)
+		}
+		if p.Floor > 0 {
+			slope = max(slope, p.Floor*math.Sqrt(p.Metric.At(a)))
 		}
 		raise(&sum.Max[0], magnitude*slope)
 		raise(&sum.Max[1], magnitude*e)

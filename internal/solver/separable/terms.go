@@ -120,8 +120,9 @@ func (t *Terms) Convex() bool { return t.Phi.Slope(0) == t.Phi.Slope(1e150) }
 // pass is the argument of the passes over atoms.
 type pass struct {
 	*Terms
-	dst, x, grad, other      []float64
-	curvature, weight, floor float64
+	dst, x, grad, other []float64
+	curvature, weight   float64
+	Resolution
 }
 
 // Value returns P(x).
@@ -161,6 +162,25 @@ func (t *Terms) Size(x []float64) Size {
 		return sum
 	}))
 	return Size{math.Sqrt(all.Sum[0]), math.Sqrt(all.Sum[1]), all.Max[0], int(all.Sum[2])}
+}
+
+// Support lists in atoms, which it reuses, those that are nonzero or unpenalised.
+func (t *Terms) Support(x []float64, atoms []int) []int {
+	atoms = atoms[:0]
+	if t.Starts == nil && t.Weight.Each == nil && t.Weight.All != 0 {
+		for j, v := range x {
+			if v != 0 {
+				atoms = append(atoms, j)
+			}
+		}
+		return atoms
+	}
+	for a := range t.Atoms {
+		if t.Magnitude(x, a) != 0 || t.Weight.At(a) == 0 {
+			atoms = append(atoms, a)
+		}
+	}
+	return atoms
 }
 
 // Restrict makes t the terms of some atoms of whole, and returns their entries

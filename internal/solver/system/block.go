@@ -21,12 +21,15 @@ type block struct {
 	// costs its share of that.
 	whole     float64
 	divisible bool
+	// stock says that the operator is the library's own on every rank.
+	stock bool
 
 	subset operator.Subset // nil if the operator offers none
 	packed bool            // the subset holds the selection
 	cols   []int           // the selection, as the operator counts columns
 	spread []float64       // all zeros between products
 	gather []float64
+	input  []float64 // the copy that an operator of unknown make is given
 
 	columns float64 // how many have been multiplied
 	err     error
@@ -37,7 +40,7 @@ const transformWork = 15
 
 func newBlock(name string, op operator.LinearOperator, c Config) *block {
 	b := &block{name: name, op: op, order: c.Order, traits: fastpath.TraitsOf(op)}
-	if s, ok := op.(operator.Subsetter); ok {
+	if s, ok := op.(operator.Subsetter); ok && c.PackBytes >= 0 {
 		b.subset = s.NewSubset(c.PackBytes)
 	}
 	rows, cols := op.Dims()
@@ -46,7 +49,7 @@ func newBlock(name string, op operator.LinearOperator, c Config) *block {
 		work = transformWork * float64(rows+cols)
 	}
 	b.whole = c.Ranks.Sum(work)
-	b.divisible = !c.Ranks.Any(b.indivisible())
+	b.divisible, b.stock = !c.Ranks.Any(b.indivisible()), !c.Ranks.Any(!b.traits.Verified)
 	return b
 }
 
@@ -93,6 +96,14 @@ func (b *block) route(which Columns) (op operator.LinearOperator, at []int) {
 	return op, at
 }
 
+// skipped takes the zeros of the last selected x off the count, if the operator is
+// a stored one, which does not read their columns.
+func (b *block) skipped(zeros int) {
+	if b.packed && !b.indivisible() && b.err == nil {
+		b.columns -= float64(zeros)
+	}
+}
+
 func (b *block) apply(which Columns, dst, x []float64) {
 	if len(x) == 0 || b.err != nil {
 		clear(dst)
@@ -101,12 +112,12 @@ func (b *block) apply(which Columns, dst, x []float64) {
 	defer b.catchFault()
 	op, at := b.route(which)
 	if at == nil {
-		op.Apply(dst, x)
+		op.Apply(dst, b.lend(x))
 	} else {
 		_, cols := op.Dims()
 		b.spread = mem.Resize(b.spread, cols)
 		separable.Scatter(b.spread, x, at)
-		op.Apply(dst, b.spread)
+		op.Apply(dst, b.lend(b.spread))
 		for _, j := range at {
 			b.spread[j] = 0
 		}
@@ -122,15 +133,26 @@ func (b *block) transpose(which Columns, dst, y []float64) {
 	defer b.catchFault()
 	op, at := b.route(which)
 	if at == nil {
-		op.ApplyTranspose(dst, y)
+		op.ApplyTranspose(dst, b.lend(y))
 		b.inspect("ApplyTranspose", dst, y)
 	} else {
 		_, cols := op.Dims()
 		b.gather = mem.Resize(b.gather, cols)
-		op.ApplyTranspose(b.gather, y)
+		op.ApplyTranspose(b.gather, b.lend(y))
 		b.inspect("ApplyTranspose", b.gather, y)
 		separable.Gather(dst, b.gather, at)
 	}
+}
+
+// lend returns the input of a product. An operator of unknown make gets a copy, so
+// that one which writes to its input cannot change the solver's vectors.
+func (b *block) lend(v []float64) []float64 {
+	if b.traits.Verified {
+		return v
+	}
+	b.input = mem.Resize(b.input, len(v))
+	copy(b.input, v)
+	return b.input
 }
 
 // inspect records an operator's error, or a result that is not finite although

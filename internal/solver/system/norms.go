@@ -3,6 +3,7 @@ package system
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
@@ -25,8 +26,8 @@ func Probe(stream, index int) float64 { return (Uniform(stream, index) - 0.5) * 
 
 // Verify runs the adjoint test on this rank's operators that are not stock ones.
 func (s *System) Verify() error {
-	for _, b := range []*block{s.a, s.b} {
-		if b == nil || b.traits.Verified || s.Cols == 0 {
+	for _, b := range []*block{s.a, s.b, s.d} {
+		if b == nil || b.traits.Verified || s.Cols == 0 || s.Stopped() {
 			continue
 		}
 		b.columns += 2 * float64(s.Cols)
@@ -39,13 +40,30 @@ func (s *System) Verify() error {
 	return nil
 }
 
+// EachColumn passes some of this rank's columns of A to visit, which may change but
+// not keep them. It is not collective, and it undoes the selection.
+func (s *System) EachColumn(cols []int, visit func(j int, column []float64)) {
+	const batch = 32
+	column, unit := make([]float64, s.Rows), make([]float64, batch)
+	for some := range slices.Chunk(cols, batch) {
+		s.a.choose(some)
+		for k, j := range some {
+			unit[k] = 1
+			s.a.apply(Selected, column, unit[:len(some)])
+			s.a.skipped(len(some) - 1)
+			unit[k] = 0
+			visit(j, column)
+		}
+	}
+}
+
 const (
 	fewProbes  = 8
 	manyProbes = 40
 )
 
 // KnownNorms sets norms to those of A's columns, if the operator knows them. If
-// it can, it also sets grad to Aᵀy in the same pass.
+// it can, and grad is not nil, it also sets that to Aᵀy in the same pass.
 func (s *System) KnownNorms(norms, grad, y []float64) (known, fused bool) {
 	known, fused = s.a.knownNorms(norms, grad, y)
 	s.Work += s.Cost(All)
@@ -54,7 +72,7 @@ func (s *System) KnownNorms(norms, grad, y []float64) (known, fused bool) {
 
 func (b *block) knownNorms(norms, grad, y []float64) (known, fused bool) {
 	defer b.catchFault()
-	if f, ok := b.op.(fastpath.FusedNormer); ok && b.order == nil {
+	if f, ok := b.op.(fastpath.FusedNormer); ok && b.order == nil && grad != nil {
 		f.NormsAndTranspose(norms, grad, y)
 		fused = true
 	} else if n, ok := b.op.(operator.ColumnNormer); !ok || !n.ColumnNorms(norms) {
@@ -80,11 +98,12 @@ func (s *System) MeasureNorms(norms, scratch []float64, exactly bool) {
 	}
 	switch fewest := min(s.Rows, s.Width); {
 	case !exactly && fewest > manyProbes:
-		for probes := 1; ; probes++ {
+		for probes := 1; !s.Stopped(); probes++ {
 			for i := range y {
 				y[i] = Probe(probes, i)
 			}
 			add()
+			s.Poll()
 			if (probes == fewProbes || probes == manyProbes) && s.shrinkEstimates(norms, probes) {
 				break
 			}

@@ -58,7 +58,7 @@ func (s *System) rowNorms(b *block, t *separable.Terms, factor func(a int) float
 			}
 		}
 	}
-	if count <= probes {
+	if count <= probes && (b != s.a || s.ProductsLeft() > probes) {
 		for i := range y {
 			y[i] = 1
 			b.transpose(All, x, y)
@@ -67,10 +67,11 @@ func (s *System) rowNorms(b *block, t *separable.Terms, factor func(a int) float
 		}
 		s.Ranks.SumEach(norms)
 	} else {
-		for probe := range probes {
+		for probe := 0; probe < probes && !s.Stopped(); probe++ {
 			each(func(j int, factor float64) { x[j] = factor * Probe(probe, s.Offset+j) })
 			b.apply(All, y, x)
 			s.Ranks.SumEach(y)
+			s.Poll()
 			for i, v := range y {
 				norms[i] += v * v / probes
 			}

@@ -1,5 +1,6 @@
 // Package system is the solver's view of its operators: the stack K = [A; RB]
 // and the right-hand side [b; Rh], where the diagonal R evens out the rows of B.
+// Here B has the inequalities, and below them the equalities.
 //
 // It keeps a selection of columns, sums forward products over the ranks, counts
 // the work, and notices when an operator fails or the solve should stop.
@@ -7,8 +8,6 @@ package system
 
 import (
 	"context"
-	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,23 +19,12 @@ import (
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
-// A Signal is something that any rank may raise. All learn of it together, at
-// the next forward product, with which it travels.
-type Signal int
-
-// The signals.
-const (
-	Failed Signal = iota
-	Cancelled
-	Expired
-	SaveDue
-	signals
-)
-
 // System is K and its right-hand side.
 type System struct {
 	// Rows counts the rows of A, and Height those of K.
 	Rows, Height int
+	// FirstEquality is the row of K at which the inequalities end.
+	FirstEquality int
 	// Cols counts this rank's columns, which start at Offset of Width in all.
 	Cols, Offset, Width int
 	RHS                 []float64
@@ -46,22 +34,29 @@ type System struct {
 	Work float64
 
 	ctx           context.Context
-	a, b          *block // b is nil without inequalities
+	a, b, d       *block // b and d may be nil
 	share         float64
 	scaled, extra []float64
 	// weights is nil, or multiplies the rows of A.
 	weights, weighed []float64
 	pending          [signals]float64
 	raised           [signals]bool
+	account          account
 }
 
 // Config is what a System is made from.
 type Config struct {
-	A, B operator.LinearOperator // B may be nil
-	RHS  []float64
+	// B may be nil, and its last rows are Equalities. D is nil, or the operator inside the penalty.
+	A, B, D    operator.LinearOperator
+	Equalities int
+	RHS        []float64
+	// Products is how many have been spent already, and MaxProducts their limit or 0.
+	Products    float64
+	MaxProducts int
 	// Order, if not nil, says that column k of K is column Order[k] of A and B.
 	Order []int
-	// PackBytes bounds the memory for copies of selected columns.
+	// PackBytes bounds the memory for copies of selected columns. If negative, the
+	// operators are asked for no subsets.
 	PackBytes int64
 	Ranks     *ranks.Comm
 }
@@ -80,13 +75,28 @@ func New(ctx context.Context, c Config) *System {
 		c.PackBytes /= 2
 		s.b = newBlock("IneqMatrix", c.B, c)
 	}
+	s.FirstEquality = s.Height - c.Equalities
 	s.a = newBlock("A", c.A, c)
+	if c.D != nil {
+		s.d = newBlock("Analysis", c.D, c)
+	}
+	s.account = newAccount(c)
+	s.Poll()
 	return s
 }
 
 // NewVector returns a vector of length Height that can take a forward product.
 func (s *System) NewVector() []float64 {
-	return mem.Make[float64](s.Height + int(signals))[:s.Height]
+	return mem.Make[float64](s.Height + trailer)[:s.Height]
+}
+
+// Outside returns the part of the residual v of row i, below A, that breaks its
+// constraint. That is also the nearest value that the row's multiplier may take.
+func (s *System) Outside(i int, v float64) float64 {
+	if v < 0 && i < s.FirstEquality {
+		return 0
+	}
+	return v
 }
 
 // Select chooses the columns for the products that do not take all. It is collective.
@@ -138,12 +148,16 @@ func (s *System) Packed() bool { return s.a.cost(0) == 0 }
 // nonzeros. It is not collective.
 func (s *System) ApplyFew(dst, x []float64, nonzeros int) {
 	s.applyLocal(Selected, dst, x)
-	if s.a.packed && !s.a.indivisible() { // stored operators skip the zeros
-		s.a.columns -= float64(len(x) - nonzeros)
+	if !s.refused() {
+		s.a.skipped(len(x) - nonzeros)
 	}
 }
 
 func (s *System) applyLocal(which Columns, dst, x []float64) {
+	if s.refused() {
+		clear(dst)
+		return
+	}
 	s.a.apply(which, dst[:s.Rows], x)
 	if s.weights != nil {
 		floats.Mul(dst[:s.Rows], s.weights)
@@ -163,39 +177,6 @@ func (s *System) Apply(which Columns, dst, x []float64) {
 	s.applyLocal(which, dst, x)
 	s.exchange(dst)
 }
-
-// Poll passes on the signals without a product.
-func (s *System) Poll() { s.exchange(make([]float64, 0, signals)) }
-
-// exchange sums v over the ranks, with the signals in its spare capacity.
-func (s *System) exchange(v []float64) {
-	if s.Err() != nil {
-		s.Raise(Failed)
-	}
-	if err := s.ctx.Err(); errors.Is(err, context.DeadlineExceeded) {
-		s.Raise(Expired)
-	} else if err != nil {
-		s.Raise(Cancelled)
-	}
-	all := v[:len(v)+int(signals)]
-	copy(all[len(v):], s.pending[:])
-	s.Ranks.SumEach(all)
-	for i, count := range all[len(v):] {
-		s.raised[i] = s.raised[i] || count > 0
-	}
-}
-
-// Raise raises a signal.
-func (s *System) Raise(signal Signal) { s.pending[signal] = 1 }
-
-// Raised reports whether every rank knows of the signal.
-func (s *System) Raised(signal Signal) bool { return s.raised[signal] }
-
-// Lower withdraws a signal. Every rank must do so.
-func (s *System) Lower(signal Signal) { s.pending[signal], s.raised[signal] = 0, false }
-
-// Stopped reports whether the solve must end.
-func (s *System) Stopped() bool { return s.raised[Failed] || s.raised[Cancelled] || s.raised[Expired] }
 
 // Residual sets r to Kx − RHS, and returns ‖Ax − b‖².
 func (s *System) Residual(which Columns, r, x []float64) float64 {
@@ -221,7 +202,10 @@ func (s *System) ApplyTranspose(which Columns, dst, y []float64) {
 
 // TransposeA sets dst to Aᵀy.
 func (s *System) TransposeA(which Columns, dst, y []float64) {
-	s.Work += s.Cost(which)
+	if s.Work += s.Cost(which); s.refused() {
+		clear(dst)
+		return
+	}
 	if s.weights != nil {
 		y = floats.MulTo(s.weighed, s.weights, y)
 	}
@@ -236,13 +220,27 @@ func (s *System) TransposeB(which Columns, dst, z []float64) {
 	s.b.transpose(which, dst, s.scaled)
 }
 
-// Products returns this rank's share of the products with A so far.
-func (s *System) Products() float64 { return s.a.columns / math.Max(float64(s.Width), 1) }
+// ApplyD sets dst to Dx. It counts as work, but not as a product.
+func (s *System) ApplyD(dst, x []float64) {
+	s.Work += s.d.whole
+	s.d.apply(All, dst, x)
+}
+
+// TransposeD sets dst to Dᵀq.
+func (s *System) TransposeD(dst, q []float64) {
+	s.Work += s.d.whole
+	s.d.transpose(All, dst, q)
+}
+
+// Stock reports whether the operators are the library's own, whose subsets need no check.
+func (s *System) Stock() bool { return s.a.stock && (s.b == nil || s.b.stock) }
 
 // Err returns the first failure of an operator on this rank.
 func (s *System) Err() error {
-	if s.a.err == nil && s.b != nil {
-		return s.b.err
+	for _, b := range [...]*block{s.a, s.b, s.d} {
+		if b != nil && b.err != nil {
+			return b.err
+		}
 	}
-	return s.a.err
+	return nil
 }

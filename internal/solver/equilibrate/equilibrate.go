@@ -1,0 +1,39 @@
+// Package equilibrate evens out the rows of A and b. When they differ much in size,
+// gradient steps see only the large ones. The evened problem has a ball of another
+// shape, so its answer is only a start for the true one.
+package equilibrate
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
+)
+
+// uneven is the ratio of the rows' root mean square norm to their geometric mean
+// norm from which they are worth evening out.
+const uneven = 2
+
+// Weights returns a factor for each row, or nil if the rows are even already.
+func Weights(p *problem.Problem) []float64 {
+	weights := p.K.RowNorms(p.Terms)
+	rows, total := float64(len(weights)), problem.Norm(weights)
+	// A row whose share of the signal is near its share of the noise is left weak.
+	floor := max(10*p.Sigma/p.RHSNorm, 1e-8) * total / math.Sqrt(rows)
+	logs, kept := 0.0, 0.0
+	for i, length := range weights {
+		weights[i] = 1 / math.Hypot(length, floor)
+		if length > 0 {
+			logs, kept = logs+math.Log(weights[i]), kept+1
+		} else {
+			weights[i] = 0
+		}
+	}
+	typical := total / math.Sqrt(kept)
+	if !(typical*math.Exp(logs/kept) > uneven) {
+		return nil
+	}
+	floats.Scale(typical, weights)
+	return weights
+}

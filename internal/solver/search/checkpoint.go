@@ -1,0 +1,73 @@
+package search
+
+import (
+	"time"
+
+	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
+)
+
+// A Position is how far a search had come.
+type Position struct {
+	// Stage names the stage that was running.
+	Stage string
+	// Point is that stage's iterate or, if Answer, the best converged point.
+	problem.Point
+	Answer bool
+}
+
+// A Checkpoint says when and how to store the position.
+type Checkpoint struct {
+	Every time.Duration
+	// Save is collective.
+	Save func(Position) error
+
+	began, last time.Time
+	err         error
+}
+
+// saveIfDue lets the first rank's clock decide, so that all save together. The
+// first intervals are shorter, and double, so that an early kill does not cost all.
+func (s *search) saveIfDue() {
+	c := s.Checkpoint
+	if c.began.IsZero() {
+		c.began = time.Now()
+		c.last = c.began
+	}
+	interval := min(max(c.last.Sub(c.began), c.Every/8), c.Every)
+	if s.K.Raised(system.SaveDue) {
+		s.K.Lower(system.SaveDue)
+		s.save()
+	} else if s.Ranks.First() && time.Since(c.last) >= interval {
+		s.K.Raise(system.SaveDue)
+	}
+}
+
+// save stores the best converged answer, or if there is none, the present iterate.
+func (s *search) save() {
+	c, at := s.Checkpoint, Position{Stage: s.running}
+	switch {
+	case c == nil || s.K.Raised(system.Failed):
+		return
+	case s.converged():
+		at.Point, at.Answer = s.best.Point, true
+	case s.meter.Current != nil:
+		at.Point = s.meter.Current()
+	case s.best != nil && s.meter.Iterations > 0:
+		at.Point = s.best.Point
+	default:
+		return
+	}
+	if c.err = c.Save(at); c.err != nil {
+		s.K.Raise(system.Failed)
+	}
+	c.last = time.Now()
+}
+
+// resumed returns the iterate of the running stage, if the checkpoint was made in it.
+func (s *search) resumed() (problem.Point, bool) {
+	if at := s.Resume; at != nil && at.Stage == s.running && !at.Answer {
+		return at.Point, true
+	}
+	return problem.Point{}, false
+}

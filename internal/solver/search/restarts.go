@@ -1,0 +1,197 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sparsesolve/sparsesolve/internal/solver/amp"
+	"github.com/sparsesolve/sparsesolve/internal/solver/certify"
+	"github.com/sparsesolve/sparsesolve/internal/solver/homotopy"
+	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
+	"github.com/sparsesolve/sparsesolve/internal/solver/reweight"
+)
+
+// Once there is an answer, the restarts may take so many times the work of the first
+// homotopy, or the least work, which is a few seconds', if that is more.
+const (
+	fastTimes, leastWork             = 3, 3e9
+	thoroughTimes, thoroughLeastWork = 23, 1.8e10
+	unlimited                        = math.MaxFloat64
+)
+
+// An answer is doubtful if the homotopy met a curvature above coherent, in units of one
+// column's, or if it has more nonzeros than the share crowded of the rows.
+const coherent, crowded = 10, 0.4
+
+type method = func(*search, problem.Budget) *certify.Candidate
+
+// ifDoubtful returns a restart that runs while a much lower minimum seems likely.
+func ifDoubtful(name string, cost float64, run method) stage {
+	return restart(name, cost, run, func(s *search) string {
+		switch {
+		case s.Thorough:
+		case s.confirmed:
+			return "two starts agree"
+		case !s.doubtful():
+			return "the first answer came easily"
+		}
+		return ""
+	})
+}
+
+// ifThorough returns a restart that runs only if the caller asks for the effort.
+func ifThorough(name string, cost float64, run method) stage {
+	return restart(name, cost, run, func(s *search) string {
+		if !s.Thorough {
+			return "the effort is not thorough"
+		}
+		return ""
+	})
+}
+
+func restart(name string, cost float64, run method, skip func(*search) string) stage {
+	return stage{
+		name: name,
+		skip: func(s *search) string {
+			if s.converged() && (s.Terms.Convex() || s.best.Merit == 0 || s.first == nil && s.warm == nil) {
+				return "the answer is a global minimum"
+			}
+			switch why := skip(s); {
+			case why != "":
+				return why
+			case s.passed(name):
+				return "it ran before the checkpoint"
+			case cost*s.firstWork > s.restartWork():
+				return "it would cost more than the effort allows"
+			}
+			return ""
+		},
+		work: (*search).restartWork,
+		run: func(s *search, budget problem.Budget) *certify.Candidate {
+			c := run(s, budget)
+			s.confirmed = c != nil && c.Converged && s.converged() && math.Abs(c.Merit/s.best.Merit-1) < 1e-4
+			return c
+		},
+	}
+}
+
+// doubtful reports whether a much lower minimum seems likely. A warm start is trusted
+// unless it leads to a crowded support.
+func (s *search) doubtful() bool {
+	switch {
+	case !s.converged() || s.restartsEnd > 0 || s.resumedInRestarts() >= 0:
+		return true
+	case s.first == nil:
+		return false
+	case float64(s.best.Nonzeros) > crowded*float64(s.K.Rows):
+		return true
+	}
+	return s.warm == nil && (!s.first.Converged || s.how.SlowRounds > 0 || s.how.Curvature > coherent)
+}
+
+// restartWork returns the work that is left for the restarts.
+func (s *search) restartWork() float64 {
+	switch {
+	case !s.converged():
+		return unlimited
+	case s.restartsEnd > 0:
+	case s.Thorough:
+		s.restartsEnd = s.K.Work + max(thoroughTimes*s.firstWork, thoroughLeastWork, s.K.Work)
+	default:
+		s.restartsEnd = s.K.Work + max(fastTimes*s.firstWork, leastWork)
+	}
+	return s.restartsEnd - s.K.Work
+}
+
+// resumedInRestarts returns the row at which the checkpoint was made, or −1.
+func (s *search) resumedInRestarts() int {
+	if s.Resume == nil {
+		return -1
+	}
+	return slices.Index(s.restartNames, s.Resume.Stage)
+}
+
+func (s *search) passed(name string) bool {
+	return slices.Index(s.restartNames, name) < s.resumedInRestarts()
+}
+
+func fromZero(o homotopy.Options) method {
+	return func(s *search, budget problem.Budget) *certify.Candidate { return s.grow(s.InBox(nil), budget, o) }
+}
+
+func smoothing(o reweight.Options, byColumn bool) method {
+	o.ByColumn = byColumn
+	return func(s *search, budget problem.Budget) *certify.Candidate {
+		return reweight.Run(s.Problem, problem.Point{X: s.InBox(nil)}, budget, o)
+	}
+}
+
+// cheapWork is that of a homotopy which is worth trying even from a poor start.
+const cheapWork = 1e8
+
+func messagePassing(variants ...amp.Options) method {
+	return func(s *search, budget problem.Budget) (best *certify.Candidate) {
+		for _, o := range variants {
+			o.KeepStuck = o.Perturbation == 0 && s.firstWork <= cheapWork
+			if x := amp.Run(s.Problem, budget, o); x != nil {
+				if c := s.grow(x, budget, homotopy.Fast()); c.Beats(best) {
+					best = c
+				}
+			}
+		}
+		return best
+	}
+}
+
+// grow runs a homotopy from x, and has Newton's method finish if that looks worth it.
+func (s *search) grow(x []float64, budget problem.Budget, o homotopy.Options) *certify.Candidate {
+	c, how := homotopy.Run(s.Problem, problem.Point{X: x}, budget, o)
+	if !c.Converged && how.Landed && (!s.converged() || c.Merit < 1.01*s.best.Merit) {
+		return reweight.Run(s.Problem, problem.Point{X: c.X}, budget, reweight.Descent())
+	}
+	return c
+}
+
+// swaps drives random parts of the best support out and lets other atoms in, until
+// many tries in a row have gained nothing.
+func (s *search) swaps(budget problem.Budget) *certify.Candidate {
+	const tries, patience = 200, 12
+	for try, since := 0, 0; try < tries && since < patience && s.converged() && !budget.Spent(); try++ {
+		before := s.best.Merit
+		if s.offer(s.swap(try, budget)); s.best.Merit < before*(1-1e-5) {
+			since = 0
+		} else {
+			since++
+		}
+	}
+	return s.best
+}
+
+// swap goes by turns through homotopy and through smoothing, and by turns drives out few and many.
+func (s *search) swap(try int, budget problem.Budget) *certify.Candidate {
+	best := s.best
+	share := max([]float64{0.05, 0.15, 0.4}[try%3], min(1.5/float64(best.Nonzeros), 0.5))
+	out := func(atom int) bool { return s.Random(1+try, atom) < share && s.Terms.Magnitude(best.X, atom) != 0 }
+	if try%2 == 1 {
+		o := reweight.Smoothing(share/2, 0.4)
+		o.Bias = func(atom int) float64 {
+			if out(atom) {
+				return 10
+			}
+			return 1
+		}
+		return reweight.Run(s.Problem, best.Point, budget, o)
+	}
+	return s.grow(s.without(best.X, out), budget, homotopy.Slow())
+}
+
+// without returns a copy of x in which some atoms are as near zero as the box allows.
+func (s *search) without(x []float64, out func(atom int) bool) []float64 {
+	x = slices.Clone(x)
+	for atom := range s.Terms.Atoms {
+		for j, end := s.Terms.Span(atom); j < end && out(atom); j++ {
+			x[j] = s.Terms.Clamp(j, 0)
+		}
+	}
+	return x
+}

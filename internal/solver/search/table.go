@@ -1,0 +1,73 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/sparsesolve/sparsesolve/internal/solver/amp"
+	"github.com/sparsesolve/sparsesolve/internal/solver/homotopy"
+	"github.com/sparsesolve/sparsesolve/internal/solver/reweight"
+)
+
+// The names of the stages that others refer to.
+const (
+	// Homotopy and Printed are the stages that release 0.1.0's checkpoints come from.
+	Homotopy = "homotopy"
+	Printed  = "exact penalty"
+	// Restart is the first stage that looks for a lower minimum.
+	Restart = "message passing"
+)
+
+// The stages run from the top down. Each is skipped, with the reason, if it has nothing
+// to add. To add a method, write its package and give it a row.
+var (
+	// opening finds a first answer.
+	opening = []stage{
+		{"origin", (*search).skipOrigin, nil, (*search).judgeOrigin},
+		{"warm start", (*search).skipWarmStart, nil, (*search).judgeWarmStart},
+		{Homotopy, (*search).skipIfConverged, nil, (*search).firstHomotopy},
+		{"even rows", (*search).skipEvenRows, nil, (*search).evenRows},
+		{"feasibility", (*search).skipIfLanded, nil, (*search).feasibility},
+		{"newton", (*search).skipNewton, (*search).newtonWork, (*search).newton},
+		{"last feasibility", (*search).skipIfFeasible, nil, (*search).feasibility},
+		{"descent", (*search).skipUnlessUphill, nil, (*search).descendFromWarmStart},
+	}
+	// restarts look for a lower minimum. The number is what one costs, in first homotopies.
+	restarts = []stage{
+		ifDoubtful(Restart, 3, messagePassing(amp.Options{Damping: 0.85, Patience: 60})),
+		ifDoubtful("smoothing", 30, smoothing(reweight.Smoothing(1, 0.5), false)),
+		ifDoubtful("slow homotopy", 5, fromZero(homotopy.Slow())),
+		ifDoubtful("smoothing by column", 30, smoothing(reweight.Smoothing(1, 0.5), true)),
+		ifThorough("more message passing", 15, messagePassing(
+			amp.Options{Damping: 1, Patience: 300},
+			amp.Options{Damping: 0.9, Perturbation: 0.1, Seed: 6, Patience: 1000},
+			amp.Options{Damping: 0.9, Perturbation: 0.2, Seed: 7, Patience: 1500},
+			amp.Options{Damping: 1, Perturbation: 0.15, Seed: 8, Patience: 1500},
+			amp.Options{Damping: 0.8, Perturbation: 0.3, Seed: 9, Patience: 1500})),
+		ifThorough("careful homotopy", 5, fromZero(careful())),
+		ifThorough("slow smoothing", 30, smoothing(reweight.Smoothing(1, 0.8), false)),
+		ifThorough("quick smoothing", 30, smoothing(reweight.Smoothing(1, 0.1), false)),
+		ifThorough("swaps", 2, (*search).swaps),
+	}
+	// closing settles on the answer.
+	closing = []stage{
+		{"pruning", (*search).skipUnlessFlat, (*search).pruningWork, (*search).prune},
+		{"last resort", (*search).skipLastResort, nil, (*search).lastResort},
+	}
+	// printed is the whole of the paper's method.
+	printed = []stage{{Printed, nil, nil, (*search).exactPenalty}}
+	// debias comes after the verdict, which it does not change.
+	debias = stage{"debias", nil, nil, (*search).debias}
+)
+
+func (s *search) table() []stage {
+	if s.Printed != nil {
+		return printed
+	}
+	return slices.Concat(opening, restarts, closing)
+}
+
+func careful() homotopy.Options {
+	o := homotopy.Slow()
+	o.Stride, o.Ratio, o.MinCurvature, o.Slack = 1.1, 1.5, 1.3, 0.05
+	return o
+}
