@@ -1,9 +1,10 @@
 // Package file reads, maps and writes matrices and vectors.
 //
 // [Open] reads NumPy's .npy and .npz, SciPy's sparse .npz, Matrix Market,
-// MATLAB's .mat, LIBSVM, tables of text, PNG and JPEG, plain or compressed.
-// Uncompressed .npy and .npz files are mapped, not loaded, so they may be larger
-// than memory. [Write] writes the format that a path's extension names.
+// MATLAB's .mat, LIBSVM, tables of text, images (PNG, JPEG, TIFF, BMP, PGM) and
+// WAV sounds, plain or compressed. Uncompressed .npy and .npz files are mapped,
+// not loaded, so they may be larger than memory. Nothing in a file is left out
+// unless [Matrix.Notes] says so. [Write] writes the format that a path's extension names.
 //
 // Errors give the file, the line and the cause. Where an option would settle
 // the matter, they name it by its flag in the sparsesolve command.
@@ -64,6 +65,9 @@ type Options struct {
 	// Target (--target) is a column to take out of the matrix, for
 	// [Matrix.Target]: its name, or else its number counted from 1.
 	Target string
+	// Volumes lets an array of D × H × W entries, or a TIFF of D pages, be read as a
+	// matrix of D·H rows: its slices, one below another. See [Matrix.Slices].
+	Volumes bool
 	// With Blocks above 1, the columns are cut into that many consecutive blocks
 	// of about equal nonzeros, and only number Block, counted from 0, is kept.
 	// The rest of a mapped dense or CSC file is not touched.

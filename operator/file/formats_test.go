@@ -168,13 +168,13 @@ func TestABinaryFileCutAnywhereIsRefused(t *testing.T) {
 
 func TestAStreamThatExpandsWithoutEndIsRefused(t *testing.T) {
 	if testing.Short() {
-		t.Skip("the limit is 256 MB")
+		t.Skip("the limit is 1 GiB")
 	}
 	// A zstd frame of blocks that each repeat one byte 128 Ki times: 128 GiB in all.
 	opts := piped("\x28\xb5\x2f\xfd\x00\x38" + strings.Repeat("\x02\x00\x10\n", 1<<20))
 	opts.TempDir = t.TempDir()
 	_, err := file.Open("-", opts)
-	blames(t, err, "past the limit of 200 times")
+	blames(t, err, "more than the limit of 1073741824 bytes")
 }
 
 func TestImages(t *testing.T) {

@@ -79,18 +79,53 @@ func readLIBSVM(s *source) (*Matrix, error) {
 	if entries == 0 {
 		return nil, input.Errorf("the file has labels but no INDEX:VALUE pairs; if it is a vector, use --format table")
 	}
-	if slices.Min(t.j) > 0 { // scikit-learn counts from 0, and shows it only by using 0
+	m := &Matrix{target: labels}
+	if err := s.settleIndexBase(m, slices.Min(t.j) == 0); err != nil {
+		return nil, err
+	}
+	if !m.zeroBased {
 		for n := range t.j {
 			t.j[n]--
 		}
 	}
-	t.cols = int(slices.Max(t.j)) + 1
-	if err := input.CheckSparseSize(int64(rows), int64(t.cols), int64(entries+rows)); err != nil {
+	if t.cols = int(slices.Max(t.j)) + 1; s.Like != nil { // the last columns may happen to be empty
+		_, _, total := s.Like.Columns()
+		t.cols = max(t.cols, total)
+	}
+	if err := s.checkSparseSize(int64(rows), int64(t.cols), int64(entries+rows)); err != nil {
 		return nil, err
 	}
-	m := &Matrix{target: labels}
 	m.storage, err = t.assemble(operator.ColMajor, s.store)
 	return m, err
+}
+
+// settleIndexBase decides whether m's file counts its columns from 0.
+func (s *source) settleIndexBase(m *Matrix, usesZero bool) error {
+	// scikit-learn says which, if it is given any comment to write.
+	declares := func(base string) bool {
+		return bytes.Contains(s.data[:min(len(s.data), 4096)], []byte("# Column indices are "+base+"-based"))
+	}
+	var reason string
+	switch {
+	case s.ZeroBased != Detect:
+		m.zeroBased, reason = s.ZeroBased == Yes, "--index-base says"
+	case declares("zero"), declares("one"):
+		m.zeroBased, reason = declares("zero"), "the file's comment says"
+	case s.Like != nil && s.Like.format == "libsvm":
+		m.zeroBased, reason = s.Like.zeroBased, "in "+s.Like.name
+	case usesZero:
+		m.zeroBased, reason = true, "some index is 0"
+	default:
+		reason = "no index is 0; if they count from 0 and the first is empty, use --index-base 0"
+	}
+	if m.zeroBased {
+		m.note("the columns count from 0, as " + reason)
+	} else if usesZero {
+		return input.Errorf("some index is 0, but the columns count from 1, as %s; --index-base 0 has them count from 0", reason)
+	} else {
+		m.note("the columns count from 1, as " + reason)
+	}
+	return nil
 }
 
 // parseSample stores one line at the row and the entry that at counts, and moves it on.

@@ -53,20 +53,20 @@ func readMAT(s *source) (*Matrix, error) {
 	return &Matrix{storage: stored, isFloat32: isFloat32(stored.re.Type)}, err
 }
 
-// matOrder is the byte order of a file.
-type matOrder struct {
+// byteOrder is the byte order of a file.
+type byteOrder struct {
 	binary.ByteOrder
 	swapped bool
 }
 
-func newMATOrder(big bool) matOrder {
+func newByteOrder(big bool) byteOrder {
 	if big {
-		return matOrder{binary.BigEndian, !array.BigEndian}
+		return byteOrder{binary.BigEndian, !array.BigEndian}
 	}
-	return matOrder{binary.LittleEndian, array.BigEndian}
+	return byteOrder{binary.LittleEndian, array.BigEndian}
 }
 
-func (o matOrder) array(t array.Type, data []byte) array.Array {
+func (o byteOrder) array(t array.Type, data []byte) array.Array {
 	t.Swapped = o.swapped && t.Size > 1
 	return array.Array{Type: t, Data: data[:len(data)/t.Size*t.Size]}
 }

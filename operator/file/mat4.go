@@ -12,7 +12,7 @@ import (
 
 // A mat4Header is the five integers and the name before each level 4 variable.
 type mat4Header struct {
-	order      matOrder
+	order      byteOrder
 	entry      array.Type
 	kind       uint32
 	rows, cols int64
@@ -46,7 +46,7 @@ func parseMAT4Header(data []byte) (h mat4Header, ok bool) {
 	}
 	// The decimal digits of the first integer are the byte order, 0, the type and the kind.
 	for machine, big := range []bool{false, true} {
-		h.order = newMATOrder(big)
+		h.order = newByteOrder(big)
 		word := func(k int) uint32 { return h.order.Uint32(data[4*k:]) }
 		code, nameSize := word(0)-1000*uint32(machine), word(4)
 		if code >= 10*uint32(len(mat4Types)) || code%10 > mat4Sparse || word(3) > 1 || nameSize < 2 || nameSize > uint32(min(maxName, len(data)-fixed)) {

@@ -63,7 +63,7 @@ func isMAT5(data []byte) bool {
 // A mat5Cursor reads data elements one after another. It keeps its first error,
 // and gives empty elements after it.
 type mat5Cursor struct {
-	matOrder
+	byteOrder
 	rest []byte
 	err  error
 }
@@ -92,6 +92,15 @@ func (c *mat5Cursor) next() (kind uint32, data []byte) {
 	return kind, data
 }
 
+// count returns the number of sound elements that are left.
+func (c *mat5Cursor) count() (n int) {
+	ahead := *c
+	for ahead.next(); ahead.err == nil; ahead.next() {
+		n++
+	}
+	return n
+}
+
 func (c *mat5Cursor) numbers() array.Array {
 	kind, data := c.next()
 	t, ok := mat5Types[kind]
@@ -115,8 +124,8 @@ func (a *mat5Array) isNumeric() bool { return a.class() >= mxSparse && a.class()
 
 // open reads the head of the array whose element holds data. It leaves that of
 // a class that we skip, such as an object's, unread.
-func (o matOrder) open(data []byte) (mat5Array, error) {
-	a := mat5Array{mat5Cursor: mat5Cursor{matOrder: o, rest: data}}
+func (o byteOrder) open(data []byte) (mat5Array, error) {
+	a := mat5Array{mat5Cursor: mat5Cursor{byteOrder: o, rest: data}}
 	if len(data) == 0 { // how an empty field is stored
 		return a, nil
 	}
@@ -140,17 +149,17 @@ func (o matOrder) open(data []byte) (mat5Array, error) {
 }
 
 type mat5Scanner struct {
-	matOrder
+	byteOrder
 	store     *arena.Arena
 	variables []matVariable
 }
 
 func scanMAT5(data []byte, store *arena.Arena) ([]matVariable, error) {
-	s := mat5Scanner{matOrder: newMATOrder(data[126] == 'M'), store: store}
+	s := mat5Scanner{byteOrder: newByteOrder(data[126] == 'M'), store: store}
 	if s.Uint16(data[124:]) != 0x0100 {
 		return nil, input.Errorf("this is a version 7.3 MAT-file, which is HDF5 inside and is not read; save it again with -v7")
 	}
-	for c := (mat5Cursor{matOrder: s.matOrder, rest: data[mat5HeaderSize:]}); len(c.rest) > 0; {
+	for c := (mat5Cursor{byteOrder: s.byteOrder, rest: data[mat5HeaderSize:]}); len(c.rest) > 0; {
 		var err error
 		switch kind, data := c.next(); {
 		case c.err != nil:
@@ -262,8 +271,14 @@ func (s *mat5Scanner) inflate(packed []byte, most int64) ([]byte, error) {
 
 // read returns the entries of a numeric array.
 func (a mat5Array) read(store *arena.Arena) (s storage, err error) {
-	if s.rows, s.cols, err = matrixShape(a.shape); err != nil {
+	if err = s.setShape(a.shape); err != nil {
 		return s, err
+	}
+	if a.flags&mxLogical != 0 && a.count() >= 3 { // Octave gives a logical sparse matrix the class of bytes
+		a.flags = a.flags&^0xff | mxSparse
+	}
+	if a.class() == mxSparse && s.slices > 0 {
+		return s, input.Errorf("a sparse variable's size is damaged")
 	}
 	s.layout = operator.ColMajor
 	if a.class() == mxSparse {
@@ -293,5 +308,5 @@ func (a mat5Array) read(store *arena.Arena) (s storage, err error) {
 	if n := int64(s.rows) * int64(s.cols); int64(s.re.Len()) != n || s.im.Exists() && int64(s.im.Len()) != n {
 		return s, input.Errorf("the variable claims %d × %d entries, but holds %d", s.rows, s.cols, s.re.Len())
 	}
-	return dense(s.rows, s.cols, operator.ColMajor, s.re, s.im), nil
+	return s.filled(operator.ColMajor, s.re, s.im, store)
 }

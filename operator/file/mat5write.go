@@ -31,9 +31,13 @@ func writeMAT(w io.Writer, m *Matrix, scratch *arena.Arena) error {
 	if m.IsComplex() {
 		class |= mxComplex
 	}
+	var sides []int32
+	for _, n := range m.shape() {
+		sides = append(sides, int32(n))
+	}
 	elements := append([]mat5Element{
 		{miUint32, array.Of([]int32{class, capacity}).Data},
-		{miInt32, array.Of([]int32{int32(m.rows), int32(m.cols)}).Data},
+		{miInt32, array.Of(sides).Data},
 		{miInt8, []byte(m.variableName())},
 	}, body...)
 	var size int64
@@ -53,12 +57,7 @@ func writeMAT(w io.Writer, m *Matrix, scratch *arena.Arena) error {
 	for _, e := range elements {
 		pieces = append(pieces, tag(nil, e.kind, len(e.data)), e.data, make([]byte, -len(e.data)&7))
 	}
-	for _, piece := range pieces {
-		if _, err := w.Write(piece); err != nil {
-			return err
-		}
-	}
-	return nil
+	return writeAll(w, pieces...)
 }
 
 // mat5Body returns the class of the array, and its elements after the name.
@@ -83,7 +82,10 @@ func mat5Body(s storage, scratch *arena.Arena) (class int32, body []mat5Element,
 		if values.Exists() {
 			part := s
 			part.re, part.im = values, array.Array{}
-			if values, err = part.packed(operator.ColMajor, scratch); err != nil {
+			if values, err = part.packed(operator.ColMajor, scratch); err == nil && s.slices > 0 {
+				values, err = transposeEach(values, s.slices, s.rows/s.slices, scratch)
+			}
+			if err != nil {
 				return 0, nil, err
 			}
 			body = append(body, mat5Element{kind, values.Data})

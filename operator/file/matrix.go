@@ -25,6 +25,7 @@ type Matrix struct {
 	notes        []string
 	missingRows  []int
 	media        Media
+	zeroBased    bool // a LIBSVM file counts its columns from 0
 	isFloat32    bool
 	store        *arena.Arena // nil once closed
 }
@@ -38,7 +39,7 @@ func (m *Matrix) Columns() (lo, hi, total int) {
 }
 
 // Format is that of the file: "npy", "npz", "mtx", "mat", "libsvm", "table",
-// "png" or "jpeg".
+// "png", "jpeg", "tiff", "bmp", "pgm" or "wav".
 func (m *Matrix) Format() string { return m.format }
 
 // IsSparse reports whether only some entries are stored.
@@ -55,6 +56,13 @@ func (m *Matrix) IsFloat32() bool { return m.isFloat32 }
 // out. A file of nothing but numbers has none. Names in them are quoted, and safe
 // to print.
 func (m *Matrix) Notes() []string { return m.notes }
+
+// note adds to the notes, unless they say so already.
+func (m *Matrix) note(sentence string) {
+	if !slices.Contains(m.notes, sentence) {
+		m.notes = append(m.notes, sentence)
+	}
+}
 
 // MissingRows lists, in order, the rows that [Options.DropMissing] left out. They
 // count from 0 among the rows of data, so they apply to any vector with an entry

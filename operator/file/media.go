@@ -1,10 +1,13 @@
 package file
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/format/arena"
+	"github.com/sparsesolve/sparsesolve/internal/format/input"
 )
 
 // Media says how an image or a sound stores its samples. The zero value stands
@@ -24,33 +27,39 @@ func (m *Matrix) SetMedia(media Media) { m.media = media }
 // defaultRate, in samples a second, is that of a compact disc.
 const defaultRate = 44100
 
-// storedAs returns the nearest to want that the format with this extension
+// storedAs returns the nearest to media that the format with this extension
 // holds. Its Bits are 0 unless that is a format of images or sounds.
-func (want Media) storedAs(extension string) Media {
-	switch isSound := want.Rate > 0; extension {
-	case ".wav":
-		if !isSound {
-			return Media{Bits: 16, Rate: defaultRate}
-		} else if want.Float {
-			return Media{Bits: max(32, min(want.Bits/32*32, 64)), Float: true, Rate: want.Rate}
-		} else if want.Bits <= 0 {
-			return Media{Bits: 16, Rate: want.Rate}
-		}
-		return Media{Bits: min((want.Bits+7)/8*8, 32), Rate: want.Rate}
-	case ".tif", ".tiff":
-		if !isSound && (want.Float || want.Bits > 16) {
-			return Media{Bits: max(32, min(want.Bits/32*32, 64)), Float: true}
-		}
-		fallthrough
-	case ".png", ".pgm":
-		if !isSound && want.Bits > 8 {
-			return Media{Bits: 16}
-		}
-		fallthrough
-	case ".bmp":
-		return Media{Bits: 8}
+func (media Media) storedAs(extension string) Media {
+	if (extension == ".wav") != (media.Rate > 0) { // an image's depth is not a sound's
+		media = Media{}
 	}
-	return Media{}
+	floatBits := 32
+	if media.Bits > 32 {
+		floatBits = 64
+	}
+	switch isTIFF := extension == ".tif" || extension == ".tiff"; {
+	case media.Float && (isTIFF || extension == ".wav"):
+		return Media{Bits: floatBits, Float: true, Rate: max(media.Rate, 0)}
+	case extension == ".wav":
+		return Media{Bits: min(cmp.Or(max(media.Bits+7, 0)/8*8, 16), 32), Rate: cmp.Or(media.Rate, defaultRate)}
+	case !isTIFF && extension != ".png" && extension != ".pgm" && extension != ".bmp":
+		return Media{}
+	case media.Bits > 8 && extension != ".bmp":
+		return Media{Bits: 16}
+	}
+	return Media{Bits: 8}
+}
+
+// IsImage reports whether [Write] takes path for an image, which must be real.
+func IsImage(path string) bool {
+	extension, _ := extensions(path)
+	return Media{}.storedAs(extension).Bits > 0 && !IsSound(path)
+}
+
+// IsSound reports whether [Write] takes path for a sound, which must be real.
+func IsSound(path string) bool {
+	extension, _ := extensions(path)
+	return extension == ".wav"
 }
 
 // levels returns the least and the greatest whole number that a sample can be,
@@ -66,12 +75,15 @@ func (media Media) levels() (least, greatest, one float64) {
 
 // Losses says, in a sentence each, what [Write] would lose or make up in writing
 // m to path: entries clipped to the scale of an image or a sound, a lesser depth,
-// or a sound's rate. It writes nothing.
+// a sound's rate, or the shape of a volume. It writes nothing.
 func Losses(path string, m *Matrix) (losses []string, err error) {
 	extension, _ := extensions(path)
 	media := m.media.storedAs(extension)
+	if m.slices > 1 && !slices.Contains([]string{".npy", ".npz", ".mat", ".tif", ".tiff"}, extension) {
+		losses = append(losses, fmt.Sprintf("the %d slices are put one below another; .npy or .tif would keep them apart", m.slices))
+	}
 	if media.Bits == 0 {
-		return nil, nil
+		return losses, nil
 	}
 	if media.Rate > 0 && m.media.Rate <= 0 {
 		losses = append(losses, fmt.Sprintf("no rate is known for the sound, so it is given %d samples a second", media.Rate))
@@ -99,4 +111,43 @@ func Losses(path string, m *Matrix) (losses []string, err error) {
 			clipped, m.rows*m.cols, least/one, lo, hi))
 	}
 	return losses, m.blame(err)
+}
+
+// samples returns m's entries row by row, rounded and clipped as media stores them.
+// Those of a sound are signed.
+func (m *Matrix) samples(media Media, bigEndian bool, scratch *arena.Arena) ([]byte, error) {
+	if m.IsComplex() {
+		return nil, input.Errorf("an image or a sound cannot hold complex numbers")
+	}
+	s, err := m.full(scratch)
+	if err != nil {
+		return nil, err
+	}
+	size := media.Bits / 8
+	data, err := scratch.Bytes(s.entries() * size)
+	if err != nil {
+		return nil, err
+	}
+	least, greatest, one := media.levels()
+	for e := range s.walk(0, s.entries()) {
+		var bits uint64
+		switch v := s.re.Float(e.at); {
+		case media.Float && size == 4:
+			bits = uint64(math.Float32bits(float32(v)))
+		case media.Float:
+			bits = math.Float64bits(v)
+		case math.IsNaN(v):
+			return nil, input.Errorf("%s is NaN, which has no level", m.place(e))
+		default:
+			bits = uint64(int64(min(max(math.Round(v*one), least), greatest)))
+		}
+		sample := data[(e.i*s.cols+e.j)*size:][:size]
+		for k := range sample {
+			sample[k] = byte(bits >> (8 * k))
+		}
+		if bigEndian {
+			slices.Reverse(sample)
+		}
+	}
+	return data, nil
 }

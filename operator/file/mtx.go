@@ -129,6 +129,9 @@ func (h *mtxHeader) parseSize(line []byte) error {
 func readMTX(s *source) (*Matrix, error) {
 	lines := text.Lines{Rest: s.data}
 	h, err := readMTXHeader(&lines)
+	if err == nil && h.coordinate {
+		err = s.checkSparseSize(h.rows, h.cols, h.entries)
+	}
 	if err != nil {
 		return nil, err
 	}

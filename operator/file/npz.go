@@ -24,7 +24,8 @@ func listNPZ(s *source) ([]string, error) {
 	if err != nil || isSciPy(z) {
 		return nil, err
 	}
-	return z.Numeric()
+	names, err := z.Numeric()
+	return append(names, z.PickledSparse()...), err
 }
 
 func readNPZ(s *source) (*Matrix, error) {
@@ -36,11 +37,14 @@ func readNPZ(s *source) (*Matrix, error) {
 		z.Unchecked = 1 << 20 // the other blocks are not to be touched
 	}
 	// An archive that was itself compressed does not get the two ratios multiplied.
-	z.MaxUnpacked = max(freeExpansion, input.MaxDeflate*s.size)
+	z.MaxUnpacked = max(maxUnpacked, input.MaxDeflate*s.size)
 	if isSciPy(z) && s.variable == "" {
-		return readSciPy(z, s.store)
+		return s.readSciPy(z)
 	}
 	name := s.variable
+	if pickled := z.PickledSparse(); name == "" && len(pickled) > 0 {
+		name = pickled[0] // it is most likely what is wanted, and reading it says what to do
+	}
 	if !z.Has(name) {
 		names, err := z.Numeric()
 		if err != nil {
@@ -73,7 +77,7 @@ func members(z *npy.Archive, names ...string) (arrays []npy.Array, err error) {
 	return arrays, nil
 }
 
-func readSciPy(z *npy.Archive, store *arena.Arena) (*Matrix, error) {
+func (s *source) readSciPy(z *npy.Archive) (*Matrix, error) {
 	head, err := members(z, "format", "shape")
 	if err != nil {
 		return nil, err
@@ -92,15 +96,15 @@ func readSciPy(z *npy.Archive, store *arena.Arena) (*Matrix, error) {
 	if !data.IsNumeric() {
 		return nil, input.Errorf("the entries are text, not numbers")
 	}
-	if err := input.CheckSparseSize(shape.Int(0), shape.Int(1), int64(data.Len())); err != nil {
+	if err := s.checkSparseSize(shape.Int(0), shape.Int(1), int64(data.Len())); err != nil {
 		return nil, err
 	}
 	m := &Matrix{storage: storage{rows: int(shape.Int(0)), cols: int(shape.Int(1)), layout: operator.ColMajor}, isFloat32: isFloat32(data.Type)}
-	if m.re, m.im, err = floats(data.Array, store); err != nil {
+	if m.re, m.im, err = floats(data.Array, s.store); err != nil {
 		return nil, err
 	}
 	if format == "coo" {
-		return m, m.readCoordinates(z, store)
+		return m, m.readCoordinates(z, s.store)
 	}
 	if format == "csr" {
 		m.layout = operator.RowMajor
@@ -110,12 +114,32 @@ func readSciPy(z *npy.Archive, store *arena.Arena) (*Matrix, error) {
 		return nil, err
 	}
 	m.ptr, m.index = structure[0].Array, structure[1].Array
-	return m, m.checkPointers(store)
+	return m, m.checkPointers(s.store)
 }
 
-// readCoordinates puts the values in s where the members "row" and "col" say.
+// rowsAndColumns returns the members "row" and "col", or the two rows of "coords",
+// as which SciPy saves the places of an array of any dimension.
+func rowsAndColumns(z *npy.Archive, store *arena.Arena) ([]npy.Array, error) {
+	if !z.Has("coords") {
+		return members(z, "row", "col")
+	}
+	both, err := z.Read("coords")
+	if err != nil {
+		return nil, err
+	}
+	if len(both.Shape) != 2 || both.Shape[0] != 2 || !both.IsNumeric() {
+		return nil, input.Errorf("the coordinates are not two rows of indices; reshape the array to a matrix")
+	}
+	n := both.Len() / 2
+	if both.Fortran {
+		both.Array, err = transposeEach(both.Array, n, 2, store)
+	}
+	return []npy.Array{{Array: both.Slice(0, n)}, {Array: both.Slice(n, 2*n)}}, err
+}
+
+// readCoordinates puts the values in s at the places that the archive gives.
 func (s *storage) readCoordinates(z *npy.Archive, store *arena.Arena) error {
-	places, err := members(z, "row", "col")
+	places, err := rowsAndColumns(z, store)
 	if err != nil {
 		return err
 	}

@@ -31,6 +31,9 @@ func Open(spec string, opts *Options) (*Matrix, error) {
 		if m, err = s.read(); err != nil {
 			return err
 		}
+		if m.slices > 0 && !s.Volumes {
+			return input.Errorf("the array has 3 dimensions, %v; reshape it to a matrix", m.shape())
+		}
 		m.name, m.store = s.name(), s.store
 		if err = m.chooseColumns(&s.Options); err != nil {
 			return err
@@ -163,6 +166,16 @@ func binaryFormatOf(data []byte) binaryFormat {
 		return binaryFormat{"npy", readNPY, nil}
 	case starts("PK\x03\x04"), starts("PK\x05\x06"):
 		return binaryFormat{"npz", readNPZ, listNPZ}
+	case isTIFF(data):
+		return binaryFormat{"tiff", readTIFF, nil}
+	case starts("II+\x00"), starts("MM\x00+"):
+		return refuse("BigTIFF is not read; save the image as plain TIFF, or as .npy")
+	case isBMP(data):
+		return binaryFormat{"bmp", readBMP, nil}
+	case isWAV(data):
+		return binaryFormat{"wav", readWAV, nil}
+	case isTar(data):
+		return refuse("this is a tar archive; unpack it, or pipe one file in with tar -xOf ARCHIVE FILE")
 	case isMAT5(data), isMAT4(data):
 		return binaryFormat{"mat", readMAT, listMAT}
 	case starts("MATLAB 5"):
@@ -183,12 +196,21 @@ func binaryFormatOf(data []byte) binaryFormat {
 	return binaryFormat{}
 }
 
+// isTar looks for the mark of a POSIX or a GNU header.
+func isTar(data []byte) bool {
+	mark := data[min(len(data), 257):]
+	return bytes.HasPrefix(mark, []byte("ustar\x00")) || bytes.HasPrefix(mark, []byte("ustar  \x00"))
+}
+
 const workbookAdvice = "workbooks are not read; save the sheet as CSV"
 
 var textReaders = map[string]func(*source) (*Matrix, error){"mtx": readMTX, "libsvm": readLIBSVM, "table": readTable}
 
 func (s *source) read() (m *Matrix, err error) {
 	format := binaryFormatOf(s.data)
+	if extension, _ := extensions(s.path); format.read == nil && s.Format == "" && isPGM(s.data, extension) {
+		format = binaryFormat{"pgm", readPGM, nil}
+	}
 	if s.variable != "" && format.list == nil {
 		return nil, input.Errorf("only .mat and .npz files have variables; for a table's column, use --target")
 	}
@@ -216,6 +238,18 @@ func (s *source) textFormat() string {
 		return "libsvm"
 	}
 	return "table"
+}
+
+// checkSparseSize refuses a sparse matrix whose empty rows or columns, for which
+// nothing in the file vouches, would by themselves take more than the memory.
+func (s *source) checkSparseSize(rows, cols, entries int64) error {
+	if err := input.CheckSparseSize(rows, cols, entries); err != nil {
+		return err
+	}
+	if need := 8 * (max(rows, cols/int64(max(s.Blocks, 1))) - entries); s.Memory > 0 && need > s.Memory {
+		return input.Errorf("the size %d × %d is nearly all empty, yet one vector of that length takes %d MB; if it is right, raise --memory", rows, cols, need/1e6+1)
+	}
+	return nil
 }
 
 // choose returns the variable that was asked for, or else the only one.

@@ -14,6 +14,7 @@ import (
 // Its arrays may be read-only mappings, and are never changed.
 type storage struct {
 	rows, cols int
+	slices     int // that share the rows, in a volume; otherwise 0
 	layout     operator.Layout
 	// The entries: float32 or float64, both the same. A real matrix has no im.
 	re, im array.Array

@@ -2,11 +2,14 @@ package file
 
 import (
 	"errors"
+	"image/png"
 	"io"
 	"maps"
 	"slices"
 	"strings"
 	"syscall"
+
+	"golang.org/x/image/bmp"
 
 	"github.com/sparsesolve/sparsesolve/internal/format/arena"
 	"github.com/sparsesolve/sparsesolve/internal/format/atomicfile"
@@ -18,13 +21,27 @@ type writer func(w io.Writer, m *Matrix, scratch *arena.Arena) error
 
 var writers = map[string]writer{
 	".npy": writeNPY, ".npz": writeNPZ, ".mtx": writeMTX, ".mat": writeMAT, ".svm": writeLIBSVM, ".libsvm": writeLIBSVM,
-	".csv": tableWriter(','), ".tsv": tableWriter('\t'), ".txt": tableWriter(' '), ".dat": tableWriter(' '), ".png": writePNG,
+	".csv": tableWriter(','), ".tsv": tableWriter('\t'), ".txt": tableWriter(' '), ".dat": tableWriter(' '),
+	".png": imageWriter(".png", png.Encode), ".bmp": imageWriter(".bmp", bmp.Encode), ".pgm": writePGM, ".tif": writeTIFF, ".tiff": writeTIFF,
+	".wav": writeWAV,
 }
 
-// Write writes m at full precision, whole or not at all, in the format of the
-// path's extension: .npy, .npz, .mtx, .mat, .csv, .tsv, .txt, .svm or .png (grey,
-// clipped to the scale 0 to 1), perhaps followed by .gz or .zst. A device or a
-// pipe without an extension, such as /dev/stdout, gets plain text.
+func writeAll(w io.Writer, pieces ...[]byte) error {
+	for _, piece := range pieces {
+		if _, err := w.Write(piece); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Write writes m, whole or not at all, in the format of the path's extension,
+// which .gz or .zst may follow. A device or a pipe without an extension, such as
+// /dev/stdout, gets plain text.
+//
+// The formats .npy, .npz, .mtx, .mat, .csv, .tsv, .txt and .svm keep every digit.
+// Grey images (.png, .tif, .bmp, .pgm) on the scale 0 to 1, and sounds (.wav) on
+// the scale −1 to 1, are stored as [Matrix.Media] says; see [Losses].
 func Write(path string, m *Matrix) error {
 	write, compression, err := writerFor(path)
 	if err != nil {

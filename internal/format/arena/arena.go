@@ -38,10 +38,15 @@ type block struct {
 // and leaves the rest to its user. If memory is 0, that of the machine counts.
 func New(memory int64, tempDir string) *Arena {
 	if memory <= 0 {
-		memory = physicalMemory()
+		if memory = MachineMemory(); memory == math.MaxInt64 {
+			memory = 8 << 30 // a modest machine; too low a figure costs only speed
+		}
 	}
 	return &Arena{budget: memory / 2, tempDir: tempDir}
 }
+
+// Memory returns the bytes that the arena and its user have between them.
+func (a *Arena) Memory() int64 { return 2 * a.budget }
 
 // Scratch returns an empty arena with what is left of a's budget.
 func (a *Arena) Scratch() *Arena { return &Arena{budget: a.room(), tempDir: a.tempDir} }

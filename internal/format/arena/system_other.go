@@ -2,9 +2,12 @@
 
 package arena
 
-import "os"
+import (
+	"math"
+	"os"
+)
 
-// physicalMemory assumes a modest machine. Too low a figure costs only speed.
-func physicalMemory() int64 { return 8 << 30 }
+// MachineMemory returns math.MaxInt64, as it cannot tell on this system.
+func MachineMemory() int64 { return math.MaxInt64 }
 
 func reserve(f *os.File, size int64) error { return f.Truncate(size) }

@@ -77,9 +77,41 @@ var (
 	shapeKey = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^()]*)\)`)
 )
 
+// DeclaredSize returns the size in bytes of the file that begins with head, or
+// math.MaxInt64 if the header does not tell.
+func DeclaredSize(head []byte) int64 {
+	a, start, err := readHeader(head)
+	if err != nil {
+		return math.MaxInt64
+	}
+	return int64(start) + min(a.dataSize(), math.MaxInt64-int64(start))
+}
+
+func (a Array) dataSize() int64 {
+	size := int64(a.Size)
+	for _, n := range a.Shape {
+		size *= n
+	}
+	return size
+}
+
 // parseHeader reads the head of a file of the given size, which must be the
 // size that the header calls for, and says where the data starts.
 func parseHeader(head []byte, size int64) (a Array, start int, err error) {
+	if a, start, err = readHeader(head); err != nil {
+		return a, 0, err
+	}
+	if have, need := size-int64(start), a.dataSize(); have != need {
+		cause := "the file is cut short"
+		if have > need {
+			cause = "the file is damaged, or holds several arrays"
+		}
+		return a, 0, input.Errorf("%s: the shape %v needs %d bytes of data, but there are %d", cause, a.Shape, need, have)
+	}
+	return a, start, nil
+}
+
+func readHeader(head []byte) (a Array, start int, err error) {
 	if !bytes.HasPrefix(head, []byte(Magic)) || len(head) < 12 {
 		return a, 0, input.Errorf("not an .npy file, or one cut short")
 	}
@@ -101,6 +133,9 @@ func parseHeader(head []byte, size int64) (a Array, start int, err error) {
 	if descr == nil || order == nil || shape == nil {
 		return a, 0, input.Errorf("the header is damaged: %s", input.Quote(text))
 	}
+	if descr[1] == "|O" && bytes.Contains(head[start:min(len(head), start+1024)], []byte("scipy.sparse")) {
+		return a, 0, errPickledSparse
+	}
 	if a.Type, err = parseType(descr[1]); err != nil {
 		return a, 0, err
 	}
@@ -113,13 +148,6 @@ func parseHeader(head []byte, size int64) (a Array, start int, err error) {
 		}
 		a.Shape, need = append(a.Shape, n), need*n
 	}
-	if have := size - int64(start); have != need {
-		cause := "the file is cut short"
-		if have > need {
-			cause = "the file is damaged, or holds several arrays"
-		}
-		return a, 0, input.Errorf("%s: the shape %v needs %d bytes of data, but there are %d", cause, a.Shape, need, have)
-	}
 	return a, start, nil
 }
 
@@ -127,6 +155,10 @@ func parseHeader(head []byte, size int64) (a Array, start int, err error) {
 type unsupportedError struct{ error }
 
 func (e unsupportedError) Unwrap() error { return e.error }
+
+var errPickledSparse error = unsupportedError{
+	input.Errorf("this is a sparse matrix that NumPy has pickled, which only Python reads; save it alone with scipy.sparse.save_npz"),
+}
 
 var numericSizes = map[array.Kind][]int{
 	array.Bool: {1}, array.Int: {1, 2, 4, 8}, array.Uint: {1, 2, 4, 8}, array.Float: {2, 4, 8, 16}, array.Complex: {8, 16, 32},

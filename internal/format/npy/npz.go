@@ -73,6 +73,15 @@ func (z *Archive) Numeric() ([]string, error) {
 	return names, nil
 }
 
+// PickledSparse lists the members that hold a SciPy matrix as numpy.savez stores
+// it. They cannot be read, but are likely to be what the user is after.
+func (z *Archive) PickledSparse() []string {
+	return slices.DeleteFunc(slices.Clone(z.names), func(name string) bool {
+		_, _, err := z.peek(z.members[name])
+		return !errors.Is(err, errPickledSparse)
+	})
+}
+
 // Read returns a member. An uncompressed one shares the archive's bytes.
 func (z *Archive) Read(name string) (Array, error) {
 	if !z.Has(name) {
@@ -146,16 +155,8 @@ func WriteArchive(w io.Writer, members ...Member) error {
 			return err
 		}
 		header := m.header()
-		size := uint64(len(header)) + uint64(len(m.Data))
-		entry := &zip.FileHeader{
-			Name: m.Name + ".npy", CreatorVersion: 20, ReaderVersion: 20,
-			CRC32:            crc32.Update(crc32.ChecksumIEEE(header), crc32.IEEETable, m.Data),
-			CompressedSize64: size, UncompressedSize64: size,
-		}
-		entry.ModifiedDate = 1<<5 | 1 //nolint:staticcheck // 1 January 1980; CreateRaw ignores Modified
-		const localHeader = 30
-		entry.Extra = padding(out.n + localHeader + int64(len(entry.Name)))
-		body, err := z.CreateRaw(entry)
+		sum := crc32.Update(crc32.ChecksumIEEE(header), crc32.IEEETable, m.Data)
+		body, err := startMember(z, m.Name+".npy", uint64(len(header))+uint64(len(m.Data)), sum, out.n)
 		if err == nil {
 			err = Write(body, m.Array)
 		}
@@ -164,6 +165,24 @@ func WriteArchive(w io.Writer, members ...Member) error {
 		}
 	}
 	return z.Close()
+}
+
+// startMember writes a member's local header, which begins at offset.
+func startMember(z *zip.Writer, name string, size uint64, checksum uint32, offset int64) (io.Writer, error) {
+	entry := &zip.FileHeader{Name: name, CreatorVersion: 20, ReaderVersion: 20, CRC32: checksum, CompressedSize64: size, UncompressedSize64: size}
+	entry.ModifiedDate = 1<<5 | 1 //nolint:staticcheck // 1 January 1980; CreateRaw ignores Modified
+	// Sizes past 32 bits need the ZIP64 field here and in the directory. Package zip
+	// adds it only there, to whatever Extra then holds.
+	var sizes []byte
+	if size >= math.MaxUint32 {
+		entry.CreatorVersion, entry.ReaderVersion = 45, 45
+		sizes = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64([]byte{1, 0, 16, 0}, size), size)
+	}
+	const localHeader = 30
+	entry.Extra = slices.Concat(sizes, padding(offset+localHeader+int64(len(name)+len(sizes))))
+	body, err := z.CreateRaw(entry)
+	entry.Extra = entry.Extra[len(sizes):]
+	return body, err
 }
 
 // padding returns an extra field that runs from offset to an aligned one. It
