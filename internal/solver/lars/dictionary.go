@@ -42,8 +42,8 @@ func DictionaryBytes(rows, cols int) int64 {
 }
 
 // NewDictionary copies a in min(rows, cols) products. It returns the error of
-// stop, which it asks after each. adjust may change each column before it is used.
-func NewDictionary(a operator.LinearOperator, stop func() error, adjust func(j int, column []float64)) (*Dictionary, error) {
+// stop, which it asks after each.
+func NewDictionary(a operator.LinearOperator, stop func() error) (*Dictionary, error) {
 	m, n := a.Dims()
 	w := short.Padded(n)
 	d := &Dictionary{
@@ -65,12 +65,12 @@ func NewDictionary(a operator.LinearOperator, stop func() error, adjust func(j i
 	}
 	for j := range n {
 		column := d.Column(j)
-		for i := 0; m <= n && i < m; i++ {
-			column[i] = d.byRow[i*w+j]
-		}
-		adjust(j, column)
-		for i, v := range column {
-			d.byRow[i*w+j] = v
+		for i := range column {
+			if m <= n {
+				column[i] = d.byRow[i*w+j]
+			} else {
+				d.byRow[i*w+j] = column[i]
+			}
 		}
 		d.squares[j] = kernel.SumSquares(column)
 	}

@@ -52,7 +52,7 @@ func (p *instance) solve(t *testing.T) (x []float64, multiplier float64, ok bool
 	if err != nil {
 		t.Fatal(err)
 	}
-	d, err := NewDictionary(a, func() error { return nil }, func(int, []float64) {})
+	d, err := NewDictionary(a, func() error { return nil })
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -145,7 +145,7 @@ func TestAnswersMeetTheKKTConditions(t *testing.T) {
 	}
 }
 
-// Greedy choice alone misses about a quarter of these.
+// Greedy choice alone misses about a tenth of these.
 func TestGraduationRecoversCrowdedSignals(t *testing.T) {
 	const trials = 40
 	missed := 0
