@@ -1,0 +1,167 @@
+// Package oamp is the start that takes fewest products, for an A that looks random.
+//
+// It finds the support by orthogonal approximate message passing (Ma and Ping,
+// "Orthogonal AMP", IEEE Access 5, 2017). For rows that are orthonormal, with
+// δ = m/N and d the squared norm of a column, one step from the estimate u is
+//
+//	z = b − Au,   v = u + Aᵀz/d,   u ← (η(v) − αv)/(1 − α).
+//
+// Then v is the signal plus white noise of a known size τ, the denoiser η gives the
+// posterior mean, and α is the mean of η′. Taking αv out keeps the next error
+// independent of A. If A has independent entries, Donoho, Maleki and Montanari's AMP
+// does the same by adding α/δ times the last z to z. A mix of the two, set by the
+// spread of A's singular values, serves both kinds and those between.
+//
+// τ falls by a constant factor a step until it meets the noise in b. If it does not,
+// A or the signal is of another kind, and the start is dropped. Otherwise conjugate
+// gradients on the support find the stationary point (land.go).
+package oamp
+
+import (
+	"math"
+
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
+)
+
+// Options has the method's constants.
+type Options struct {
+	// MaxSpread is the most variance that AAᵀ's eigenvalues may have, in units of
+	// that for independent entries.
+	MaxSpread float64
+	// A step must bring τ down to Gain times the last. Near the limit of recovery the
+	// slowest step of a run that succeeds still does.
+	Gain float64
+	// The passing ends when τ is within Near times what the noise in b alone would
+	// give, or within Far times that and no longer falls.
+	Near, Far float64
+
+	// Candidates is how many times the root mean square correlation a column outside
+	// the support needs to be considered. Entries enter at 3 or more.
+	Candidates float64
+	// Curvature is that of the proximal steps, in units of d: the middle of the
+	// spectrum of a random support's Gram matrix.
+	Curvature float64
+	// Those steps end when one changes at most the share Settled of the support, and
+	// fail after MaxSelections.
+	Settled       float64
+	MaxSelections int
+	// Collapse is the negative curvature of θΦ, in units of d, at which an entry is on
+	// its way to zero. No entry that a proximal step keeps has as much.
+	Collapse float64
+	// Patience is how many conjugate steps may pass without the error halving.
+	Patience int
+}
+
+// Defaults are the constants in use.
+var Defaults = Options{
+	MaxSpread: 2, Gain: 0.96, Near: 1.5, Far: 2.5,
+	Candidates: 2, Curvature: 1.05, Settled: 0.02, MaxSelections: 6, Collapse: 0.6, Patience: 4,
+}
+
+// fewestRows is the size below which averages over the entries say too little.
+const fewestRows = 100
+
+// Unsuited returns why the method is not for p, or "" if it is. It is collective.
+func Unsuited(p *problem.Problem) string {
+	k, t := p.K, p.Terms
+	switch {
+	case k.Packed():
+		return "products with a few columns are cheap"
+	case k.Rows < fewestRows || k.Rows >= k.Width:
+		return "A is not large and wide"
+	case p.Mu > 0 || p.Exact() || p.Sigma >= p.RHSNorm:
+		return "it needs a noise level"
+	case t.Lipschitz():
+		return "the penalty is not steep at 0"
+	case p.Analysis != nil || k.Height > k.Rows || p.Boxed() || p.Ranks.Any(t.Starts != nil || t.Weight.Each != nil || t.Scale.Each != nil):
+		return "it takes no constraints, groups or weights"
+	}
+	return ""
+}
+
+// Run starts from zero, and says how it ended. If it drops out, the point has no X.
+func Run(p *problem.Problem, budget problem.Budget, o Options) (at problem.Point, ended string) {
+	r := &run{Problem: p, Options: o, budget: budget, x: p.InBox(nil), residual: p.K.NewVector()}
+	r.grad = p.Correlations()
+	budget.Current = func() problem.Point { return problem.Point{X: r.x} }
+	if ended = r.measure(); ended == "" {
+		ended = r.passMessages()
+	}
+	if ended == "" {
+		ended = r.land()
+	}
+	switch {
+	case ended == "":
+		return problem.Point{X: r.x, Theta: r.theta}, "landed"
+	case budget.Spent():
+		return problem.Point{X: r.x}, "stopped"
+	}
+	return problem.Point{}, ended
+}
+
+// A run's steps return why the start is dropped, or "" to go on.
+type run struct {
+	*problem.Problem
+	Options
+	budget problem.Budget
+
+	x, grad, residual []float64
+	theta             float64
+
+	aspect float64 // δ
+	column float64 // d
+	mix    float64 // 0 for orthonormal rows, and 1 for independent entries
+}
+
+// measure finds d and the mix from the first two moments of AAᵀ, as b sees them.
+// For independent entries, and a b in the range of A, the first is (1 + δ)d/δ and
+// the relative variance δ/(1 + δ)².
+func (r *run) measure() string {
+	r.K.Apply(system.All, r.residual, r.grad)
+	b := r.K.RHS
+	bb, first, second := r.RHSNorm*r.RHSNorm, kernel.Dot(b, r.residual), kernel.SumSquares(r.residual)
+	r.aspect = float64(r.K.Rows) / float64(r.K.Width)
+	spread := (second/first*(bb/first) - 1) * (1 + r.aspect) * (1 + r.aspect) / r.aspect
+	if !(spread <= r.MaxSpread && first > 0) {
+		return "A's singular values are too uneven"
+	}
+	r.mix = min(max(spread, 0), 1)
+	r.column = first / bb * r.aspect / (1 + r.mix*r.aspect)
+	return ""
+}
+
+// passMessages leaves in x the entries of v that are more signal than noise.
+func (r *run) passMessages() string {
+	rows, z := float64(r.K.Rows), append([]float64(nil), r.K.RHS...)
+	floor := r.Sigma / math.Sqrt(rows*r.column)
+	eta := &denoiser{u: r.x, v: r.grad, step: 1 / r.column, ranks: r.Ranks}
+	for last := math.Inf(1); !r.budget.Spent(); {
+		// Orthonormal rows pass the share δ of the error without crosstalk.
+		zz := kernel.SumSquares(z)
+		tau := math.Sqrt((zz - (1-r.mix)*r.aspect*max(zz-r.Sigma*r.Sigma, 0)) / (rows * r.column))
+		stalled := !(tau < r.Gain*last)
+		if stalled && !(tau < r.Far*floor) {
+			return "the error stopped falling"
+		}
+		if !math.IsInf(last, 1) {
+			r.K.TransposeA(system.All, r.grad, z)
+		}
+		alpha, nonzeros := eta.learn(tau)
+		r.K.Work += 8 * float64(r.K.Width)
+		if stalled || tau < r.Near*floor {
+			eta.decide()
+			return ""
+		}
+		eta.revise((1 - r.mix) * alpha)
+		residual := math.Sqrt(r.K.Residual(system.All, r.residual, r.x))
+		memory := r.mix * alpha / r.aspect
+		for i, v := range r.residual {
+			z[i] = memory*z[i] - v
+		}
+		last = tau
+		r.tick(r.Terms, r.x, residual, nonzeros)
+	}
+	return "stopped"
+}
