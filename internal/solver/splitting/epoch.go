@@ -1,0 +1,135 @@
+package splitting
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sparsesolve/sparsesolve/internal/solver/certify"
+	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
+	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
+	"github.com/sparsesolve/sparsesolve/parallel"
+)
+
+// An epoch is the steps between two restarts. The paces are fixed during one.
+type epoch struct {
+	first, sum problem.Point // the first iterate, and the sum of all
+	terms      int           // in the sum
+	// began is the step at which it began, and origin the last at which φ was graduated.
+	began, origin int
+	// The errors at its start and at the last trial.
+	firstError, lastError float64
+}
+
+func newEpoch(p *problem.Problem) epoch { return epoch{first: newPair(p), sum: newPair(p)} }
+
+func (e *epoch) begin(at problem.Point, step int, firstError float64) {
+	copyPoint(e.first, at)
+	clear(e.sum.X)
+	clear(e.sum.Y)
+	clear(e.sum.Dual)
+	e.terms, e.began, e.firstError, e.lastError = 0, step, firstError, math.Inf(1)
+}
+
+// over reports whether to restart from a point with this error.
+func (e *epoch) over(step int, now float64) bool {
+	rising := now > e.lastError
+	e.lastError = now
+	return now <= constants.sufficient*e.firstError || rising && now <= constants.necessary*e.firstError ||
+		float64(step-e.began) >= constants.longest*float64(step-e.origin)
+}
+
+// primalError is the error that a longer step in x would lower.
+func primalError(c *certify.Conditions) float64 { return max(c.Balance, c.Leak/certify.GapTolerance) }
+
+// convexError is the error in the problem that has the present weights in place of φ.
+func convexError(c *certify.Conditions) float64 {
+	return math.Hypot(math.Hypot(primalError(c), c.Split), math.Hypot(c.Fit, c.Slack))
+}
+
+// adapt follows an audit: it restarts if that is due, and moves the weights on.
+func (r *run) adapt() {
+	e := &r.epoch
+	if r.schedule.phase == graduated {
+		e.origin = r.steps
+	}
+	young := r.steps <= constants.period*constants.trialEvery
+	if young || (r.steps-e.began)%(constants.period*constants.trialEvery) == 0 {
+		r.considerRestart(!young && e.origin < e.began+1)
+	}
+	if factor := r.schedule.advance(r.now.Split, &r.found); factor != 1 {
+		for _, v := range [][]float64{r.now.Y, r.now.Dual, r.stepper.pace[:]} {
+			floats.Scale(factor, v)
+		}
+		e.begin(r.now, r.steps, math.Inf(1))
+	}
+}
+
+// considerRestart ends the epoch if it is over, at the iterate or a step beyond the average.
+// Iterates circle round the solution where the problem is like a linear program, and their
+// average is then far nearer to it.
+func (r *run) considerRestart(tryAverage bool) {
+	e, found, averaged := &r.epoch, r.found, false
+	if tryAverage && r.affords(4) {
+		share := 1 / float64(e.terms)
+		floats.ScaleTo(r.trial.X, share, e.sum.X)
+		floats.ScaleTo(r.trial.Y, share, e.sum.Y)
+		floats.ScaleTo(r.trial.Dual, share, e.sum.Dual)
+		r.stepper.step(r.trial, e.sum, 1)
+		e.terms++
+		if other := r.auditor.Audit(r.trial); convexError(&other) < convexError(&found) {
+			found, averaged = other, true
+		}
+	}
+	if !e.over(r.steps, convexError(&found)) {
+		return
+	}
+	if averaged {
+		r.now, r.trial, r.found = r.trial, r.now, found
+	}
+	r.stepper.adaptPaces(e.first, r.now, &found)
+	e.begin(r.now, r.steps, convexError(&found))
+}
+
+// adaptPaces learns from an epoch. The method's error bound is least when a block's pace
+// is √L times the distance that its multipliers have to go, over the distance that x has
+// to go; the distances just travelled stand for those. That alone feeds on itself, since a
+// high pace keeps x still. So a pace also falls if its block's error is below that of x.
+func (s *stepper) adaptPaces(from, to problem.Point, found *certify.Conditions) {
+	rows := s.K.Rows
+	plain, scaled := floats.Distance(from.X, to.X, 2), distance(s.Terms, from.X, to.X)
+	asked := [blocks]float64{
+		onD: distance(s.Analysis.Terms, from.Dual, to.Dual) / plain,
+		onA: floats.Distance(from.Y[:rows], to.Y[:rows], 2) / scaled,
+		onB: floats.Distance(from.Y[rows:], to.Y[rows:], 2) / scaled,
+	}
+	errors := [blocks]float64{onD: found.Split, onA: found.Fit, onB: found.Slack}
+	for b, pace := range s.pace {
+		s.pace[b] *= nudge(math.Sqrt(s.curvature[b])*asked[b]/pace, constants.travelGain) *
+			nudge(errors[b]/primalError(found), constants.errorGain)
+	}
+}
+
+// nudge returns a power of the ratio. A ratio that is zero or undefined tells nothing.
+func nudge(ratio, gain float64) float64 {
+	if !(ratio > 0) {
+		return 1
+	}
+	return math.Pow(min(max(ratio, 1/constants.widest), constants.widest), gain)
+}
+
+// distance returns ‖u − v‖ in the metric of the terms.
+func distance(t *separable.Terms, u, v []float64) float64 {
+	type pair struct {
+		*separable.Terms
+		u, v []float64
+	}
+	return math.Sqrt(parallel.Reduce(t.Atoms, grain, pair{t, u, v}, func(p pair, lo, hi int) (sum parallel.Totals) {
+		for a := lo; a < hi; a++ {
+			for i, end := p.Span(a); i < end; i++ {
+				sum.Sum[0] += p.Metric.At(a) * (p.u[i] - p.v[i]) * (p.u[i] - p.v[i])
+			}
+		}
+		return sum
+	}).Sum[0])
+}
