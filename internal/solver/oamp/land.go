@@ -17,7 +17,7 @@ import (
 //
 //  1. Proximal gradient steps on the likely columns let Φ choose the support.
 //  2. Conjugate gradient steps on the support solve for its entries. If one of them
-//     collapses, a proximal step takes it out.
+//     collapses, a proximal step takes it out. If they cannot reach σ, go back to 1.
 //
 // Each step costs two products.
 type landing struct {
@@ -36,31 +36,45 @@ type landing struct {
 	margin, aim float64
 }
 
-func (r *run) land() string {
-	l := &landing{run: r, margin: min(r.Tol, 1e-4) / 4}
+func (r *run) land() (dropped string) {
+	l := &landing{run: r, margin: min(r.Tol, 1e-4) / 4, aTrial: r.K.NewVector(), aLast: mem.Make[float64](r.K.Rows)}
 	l.aim = r.Sigma * (1 - l.margin)
 	l.squared = r.K.Residual(system.All, r.residual, r.x)
-	r.K.TransposeA(system.All, r.grad, r.residual)
-	cut := r.Candidates * math.Sqrt(r.Ranks.Sum(kernel.SumSquares(r.grad))/float64(r.K.Width))
+	for range r.Attempts {
+		if dropped = l.findSupport(); dropped == "" {
+			dropped = l.descend()
+		}
+		if dropped != outOfReach {
+			break
+		}
+	}
+	return dropped
+}
+
+const outOfReach = "the support cannot reach sigma"
+
+// findSupport is step 1.
+func (l *landing) findSupport() string {
+	l.K.TransposeA(system.All, l.grad, l.residual)
+	cut := l.Candidates * math.Sqrt(l.Ranks.Sum(kernel.SumSquares(l.grad))/float64(l.K.Width))
 	var likely []int
-	for j, g := range r.grad {
-		if r.x[j] != 0 || math.Abs(g) > cut {
+	for j, g := range l.grad {
+		if l.x[j] != 0 || math.Abs(g) > cut {
 			likely = append(likely, j)
 		}
 	}
 	l.choose(likely)
-	for step, changed := 0, math.Inf(1); step < 2 || changed > r.Settled; step++ {
-		if step == r.MaxSelections || r.budget.Spent() {
+	for step, changed := 0, math.Inf(1); step < 2 || changed > l.Settled; step++ {
+		if step == l.MaxSelections || l.budget.Spent() {
 			return "the support did not settle"
 		}
-		changed = l.proximalStep()
+		changed = l.proximalStep(l.Curvature * math.Pow(l.Stiffening, float64(max(step-1, 0))))
 	}
-	if curvature := r.Curvature * r.column; r.Terms.Phi.Prox(cut/curvature, r.theta/curvature, math.Inf(-1), math.Inf(1)) != 0 {
+	if curvature := l.Curvature * l.column; l.Terms.Phi.Prox(cut/curvature, l.theta/curvature, math.Inf(-1), math.Inf(1)) != 0 {
 		return "sigma is below the noise"
 	}
 	l.chooseSupport()
-	l.aTrial, l.aLast = r.K.NewVector(), mem.Make[float64](r.K.Rows)
-	return l.descend()
+	return ""
 }
 
 // choose selects columns, for which x and grad must be up to date.
@@ -107,7 +121,7 @@ func (l *landing) steered(s separable.Survey) float64 {
 
 // proximalStep returns the share of the support that it changes. It finds θ by bisection,
 // since entries jump in and out.
-func (l *landing) proximalStep() (changed float64) {
+func (l *landing) proximalStep(curvature float64) (changed float64) {
 	const stride, precision, tries = 2, 1.02, 60
 	if theta := l.steered(l.set.Survey(l.at, l.slope, nil, 0)); theta > 0 && !math.IsInf(theta, 1) {
 		l.theta = theta
@@ -118,14 +132,18 @@ func (l *landing) proximalStep() (changed float64) {
 	before := l.Ranks.Sum(kernel.Dot(l.slope, l.at))
 	low, high := 0.0, math.Inf(1)
 	for range tries {
-		_, distance := l.set.Step(l.trial, l.at, l.slope, l.Curvature, l.theta)
+		_, distance := l.set.Step(l.trial, l.at, l.slope, curvature, l.theta)
 		along := l.Ranks.Sum(kernel.Dot(l.slope, l.trial)) - before
-		if l.squared+2*along+l.Curvature*distance > l.aim*l.aim {
+		if l.squared+2*along+curvature*distance > l.aim*l.aim {
 			high = l.theta
 		} else {
 			low = l.theta
 		}
 		if high < precision*low {
+			if l.theta == high { // an entry that is on the edge stays in, or the aim may be out of reach
+				l.theta = low
+				l.set.Step(l.trial, l.at, l.slope, curvature, low)
+			}
 			break
 		}
 		switch {
@@ -155,7 +173,7 @@ func (l *landing) proximalStep() (changed float64) {
 
 // descend takes conjugate steps until the point is stationary.
 func (l *landing) descend() string {
-	lowest, since, collapses := math.Inf(1), 0, 0
+	lowest, since, collapses, short := math.Inf(1), 0, 0, 0
 	for !l.budget.Spent() {
 		survey := l.set.Survey(l.at, l.slope, nil, 0)
 		stationarity := l.set.Survey(l.at, l.slope, nil, survey.Fit).Stationarity
@@ -171,12 +189,14 @@ func (l *landing) descend() string {
 			break
 		}
 		if theta > 0 {
-			l.theta = theta
+			l.theta, short = theta, 0
+		} else if short++; short > l.Shortfalls {
+			return outOfReach
 		} else {
 			l.theta /= 2
 		}
 		if !l.conjugateStep(survey.Free) {
-			l.proximalStep()
+			l.proximalStep(l.Curvature)
 			l.chooseSupport()
 			lowest, collapses = math.Inf(1), collapses+1
 		}

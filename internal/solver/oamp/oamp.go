@@ -19,6 +19,9 @@ package oamp
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
@@ -42,7 +45,9 @@ type Options struct {
 	Candidates float64
 	// Curvature is that of the proximal steps, in units of d: the middle of the
 	// spectrum of a random support's Gram matrix.
-	Curvature float64
+	// From the third on, each is Stiffening times the last, which stops entries from
+	// going in and out by turns.
+	Curvature, Stiffening float64
 	// Those steps end when one changes at most the share Settled of the support, and
 	// fail after MaxSelections.
 	Settled       float64
@@ -52,16 +57,25 @@ type Options struct {
 	Collapse float64
 	// Patience is how many conjugate steps may pass without the error halving.
 	Patience int
+	// After more than Shortfalls steps in a row that see no way to σ, the support is
+	// chosen again, up to Attempts times in all.
+	Shortfalls, Attempts int
 }
 
 // Defaults are the constants in use.
 var Defaults = Options{
-	MaxSpread: 2, Gain: 0.96, Near: 1.5, Far: 2.5,
-	Candidates: 2, Curvature: 1.05, Settled: 0.02, MaxSelections: 6, Collapse: 0.6, Patience: 4,
+	MaxSpread: 2, Gain: 0.98, Near: 1.5, Far: 2.5,
+	Candidates: 2, Curvature: 1.05, Stiffening: 1.2, Settled: 0.02, MaxSelections: 6, Collapse: 0.6, Patience: 7,
+	Shortfalls: 2, Attempts: 3,
 }
 
-// fewestRows is the size below which averages over the entries say too little.
-const fewestRows = 100
+const (
+	// fewestRows is the size below which averages over the entries say too little.
+	fewestRows = 100
+	// leastSignal is the ‖b‖/σ below which τ has too little way to fall for the start to
+	// prove itself. The homotopy is short there, and ends up to 2% lower.
+	leastSignal = 4
+)
 
 // Unsuited returns why the method is not for p, or "" if it is. It is collective.
 func Unsuited(p *problem.Problem) string {
@@ -71,8 +85,10 @@ func Unsuited(p *problem.Problem) string {
 		return "products with a few columns are cheap"
 	case k.Rows < fewestRows || k.Rows >= k.Width:
 		return "A is not large and wide"
-	case p.Mu > 0 || p.Exact() || p.Sigma >= p.RHSNorm:
+	case p.Mu > 0 || p.Exact():
 		return "it needs a noise level"
+	case p.RHSNorm < leastSignal*p.Sigma:
+		return "b is too near the noise"
 	case t.Lipschitz():
 		return "the penalty is not steep at 0"
 	case p.Analysis != nil || k.Height > k.Rows || p.Boxed() || p.Ranks.Any(t.Starts != nil || t.Weight.Each != nil || t.Scale.Each != nil):
@@ -81,13 +97,14 @@ func Unsuited(p *problem.Problem) string {
 	return ""
 }
 
-// Run starts from zero, and says how it ended. If it drops out, the point has no X.
-func Run(p *problem.Problem, budget problem.Budget, o Options) (at problem.Point, ended string) {
-	r := &run{Problem: p, Options: o, budget: budget, x: p.InBox(nil), residual: p.K.NewVector()}
+// Run starts from zero or, if start has an X, from where an earlier run was. It says how
+// it ended. If it drops out, the point has no X.
+func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Options) (at problem.Point, ended string) {
+	r := &run{Problem: p, Options: o, budget: budget, x: p.InBox(start.X), residual: p.K.NewVector()}
 	r.grad = p.Correlations()
 	budget.Current = func() problem.Point { return problem.Point{X: r.x} }
 	if ended = r.measure(); ended == "" {
-		ended = r.passMessages()
+		ended = r.passMessages(start.X != nil)
 	}
 	if ended == "" {
 		ended = r.land()
@@ -133,11 +150,16 @@ func (r *run) measure() string {
 }
 
 // passMessages leaves in x the entries of v that are more signal than noise.
-func (r *run) passMessages() string {
-	rows, z := float64(r.K.Rows), append([]float64(nil), r.K.RHS...)
+func (r *run) passMessages(resumed bool) string {
+	rows, z := float64(r.K.Rows), slices.Clone(r.K.RHS)
 	floor := r.Sigma / math.Sqrt(rows*r.column)
 	eta := &denoiser{u: r.x, v: r.grad, step: 1 / r.column, ranks: r.Ranks}
-	for last := math.Inf(1); !r.budget.Spent(); {
+	if resumed {
+		r.K.Residual(system.All, r.residual, r.x)
+		floats.ScaleTo(z, -1, r.residual)
+	}
+	last := math.Inf(1)
+	for !r.budget.Spent() {
 		// Orthonormal rows pass the share δ of the error without crosstalk.
 		zz := kernel.SumSquares(z)
 		tau := math.Sqrt((zz - (1-r.mix)*r.aspect*max(zz-r.Sigma*r.Sigma, 0)) / (rows * r.column))
@@ -145,7 +167,7 @@ func (r *run) passMessages() string {
 		if stalled && !(tau < r.Far*floor) {
 			return "the error stopped falling"
 		}
-		if !math.IsInf(last, 1) {
+		if resumed || !math.IsInf(last, 1) { // else it holds Aᵀb
 			r.K.TransposeA(system.All, r.grad, z)
 		}
 		alpha, nonzeros := eta.learn(tau)
@@ -162,6 +184,9 @@ func (r *run) passMessages() string {
 		}
 		last = tau
 		r.tick(r.Terms, r.x, residual, nonzeros)
+	}
+	if !math.IsInf(last, 1) {
+		eta.decide()
 	}
 	return "stopped"
 }
