@@ -18,7 +18,7 @@ import (
 type fileFlags struct {
 	format, encoding, delimiter, decimal, memory string
 	indexBase, drop, categorical                 string
-	header, index, dropMissing                   bool
+	header, index, summary, dropMissing          bool
 }
 
 func addFileFlags(cmd *cobra.Command) *fileFlags {
@@ -30,6 +30,7 @@ func addFileFlags(cmd *cobra.Command) *fileFlags {
 	flags.StringVar(&f.decimal, "decimal", "", "a table's decimal mark, `point|comma` (default: detect)")
 	flags.BoolVar(&f.header, "header", false, "a table's first row names the columns; --header=false if not (default: detect)")
 	flags.BoolVar(&f.index, "index-column", false, "a table's first column labels the rows; --index-column=false if not (default: detect)")
+	flags.BoolVar(&f.summary, "summary-rows", false, "leave out a table's rows that sum up the others, such as Mean; --summary-rows=false keeps them (default: ask)")
 	flags.StringVar(&f.drop, "drop", "", "leave out these comma-separated `columns` of the table")
 	flags.StringVar(&f.categorical, "categorical", "", "turn these comma-separated `columns` into one indicator column for each level")
 	flags.BoolVar(&f.dropMissing, "drop-missing", false, "leave out the table's rows that have a missing value")
@@ -54,6 +55,7 @@ func (f *fileFlags) options(cmd *cobra.Command) (*file.Options, error) {
 		Encoding: f.encoding,
 		Header:   choice("header", f.header),
 		Index:    choice("index-column", f.index),
+		Summary:  choice("summary-rows", f.summary),
 		Stdin:    cmd.InOrStdin(),
 
 		Drop:        f.drop,

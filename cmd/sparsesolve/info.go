@@ -18,8 +18,9 @@ import (
 )
 
 type infoCommand struct {
-	files *fileFlags
-	json  bool
+	files  *fileFlags
+	target string
+	json   bool
 }
 
 func newInfoCommand() *cobra.Command {
@@ -27,8 +28,9 @@ func newInfoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "info FILE",
 		Short: "Describe a matrix, or the variables of a file",
-		Long: `Info shows how a file is read: its format, size, nonzeros and column names, and
-the spread of its column norms. Where that is wide, consider solve --normalize.
+		Long: `Info shows how a file is read: its format, size, nonzeros and column names, what
+was taken as header, labels and target, what was left out, and the spread of its
+column norms. Where that is wide, consider solve --normalize.
 For a .mat or .npz it describes every numeric variable; FILE:NAME picks one.`,
 		Example: `  sparsesolve info A.mtx.gz
   sparsesolve info problem.mat --json`,
@@ -41,6 +43,7 @@ For a .mat or .npz it describes every numeric variable; FILE:NAME picks one.`,
 		RunE: c.run,
 	}
 	cmd.Flags().BoolVar(&c.json, "json", false, "print one JSON object")
+	cmd.Flags().StringVar(&c.target, "target", "", "take this `column` out of the matrix, as solve would: a name, or a number from 1")
 	c.files = addFileFlags(cmd)
 	return cmd
 }
@@ -66,6 +69,11 @@ type matrixInfo struct {
 	Complex     bool        `json:"complex"`
 	Labels      bool        `json:"labels"`
 	Names       []string    `json:"names,omitempty"`
+	Slices      int         `json:"slices,omitempty"`
+	Float32     bool        `json:"float32,omitempty"`
+	Bits        int         `json:"bits,omitempty"` // of a sample of an image or a sound
+	Rate        int         `json:"rate,omitempty"`
+	Notes       []string    `json:"notes,omitempty"`
 	ColumnNorms *normSpread `json:"column_norms,omitempty"`
 	NotFinite   string      `json:"not_finite,omitempty"` // where the first NaN or infinity is
 }
@@ -83,6 +91,7 @@ func (c *infoCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	opts.Target, opts.Volumes = c.target, true
 	defer planMemory(opts.Memory).restore()
 	info, err := describeFile(cmd.Context(), args[0], opts)
 	switch {
@@ -144,6 +153,7 @@ func describeMatrix(ctx context.Context, spec string, opts *file.Options) (*matr
 	defer func() { _ = m.Close() }() // it was only read
 	info := &matrixInfo{Format: m.Format(), Sparse: m.IsSparse(), Complex: m.IsComplex(), Labels: m.Target() != nil, Names: m.Names()}
 	info.Rows, info.Cols = m.Dims()
+	info.Slices, info.Float32, info.Bits, info.Rate, info.Notes = m.Slices(), m.IsFloat32(), m.Media().Bits, m.Media().Rate, m.Notes()
 	if info.Nonzeros, err = m.Nonzeros(); err != nil {
 		return nil, fileError(err)
 	}
@@ -202,13 +212,30 @@ func (info *matrixInfo) writeText(w io.Writer) {
 	if info.Complex {
 		kind += ", complex"
 	}
-	if info.Labels {
-		kind += ", with labels"
+	if info.Float32 {
+		kind += ", float32"
+	} else if info.Bits > 0 {
+		kind += fmt.Sprintf(", %d bits", info.Bits)
 	}
-	fmt.Fprintf(w, "format\t%s, %s\nsize\t%d × %d\n", info.Format, kind, info.Rows, info.Cols)
+	if info.Rate > 0 {
+		kind += fmt.Sprintf(", %d samples a second", info.Rate)
+	}
+	if info.Labels {
+		kind += ", with a target"
+	}
+	size := fmt.Sprintf("%d × %d", info.Rows, info.Cols)
+	if info.Slices > 0 {
+		size = fmt.Sprintf("%d × %d × %d", info.Slices, info.Rows/info.Slices, info.Cols)
+	}
+	fmt.Fprintf(w, "format\t%s, %s\nsize\t%s\n", info.Format, kind, size)
 	fmt.Fprintf(w, "nonzeros\t%d (%.3g%%)\n", info.Nonzeros, 100*float64(info.Nonzeros)/float64(info.Rows)/float64(info.Cols))
 	if info.Names != nil {
 		fmt.Fprintf(w, "names\t%s\n", input.List(info.Names))
+	}
+	heading := "reading"
+	for _, note := range info.Notes {
+		fmt.Fprintf(w, "%s\t%s\n", heading, note)
+		heading = ""
 	}
 	switch n := info.ColumnNorms; {
 	case info.NotFinite != "":

@@ -2,26 +2,27 @@ package file
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"sort"
-	"strconv"
-	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/sparsesolve/sparsesolve/internal/format/arena"
 	"github.com/sparsesolve/sparsesolve/internal/format/array"
 	"github.com/sparsesolve/sparsesolve/internal/format/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/table"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 
 // chooseColumns takes the target out of a matrix just read, keeps the block that
 // was asked for, and checks the indices of what is kept.
-func (m *Matrix) chooseColumns(o *Options) (err error) {
+func (m *Matrix) chooseColumns(o *Options) error {
+	target, err := m.findTarget(o)
+	if err != nil {
+		return err
+	}
 	// Columns are the faster form to solve with, so rows stay only in a mapping.
 	mapped := m.store.Mapped(m.re.Data)
-	if m.isSparse() && (!mapped || o.Target != "" || o.Blocks > 1 && m.layout == operator.RowMajor) {
+	if m.isSparse() && (!mapped || target >= 0 || o.Blocks > 1 && m.layout == operator.RowMajor) {
 		if err = m.checkIndices(0); err != nil {
 			return err
 		}
@@ -29,10 +30,13 @@ func (m *Matrix) chooseColumns(o *Options) (err error) {
 			return err
 		}
 	}
-	if o.Target != "" {
-		if err = m.takeTarget(o.Target); err != nil {
+	if target >= 0 {
+		if err = m.takeTarget(target); err != nil {
 			return err
 		}
+	}
+	if o.Like != nil {
+		m.target = nil
 	}
 	if o.Blocks > 1 {
 		if err = m.keepBlock(o.Block, o.Blocks); err != nil {
@@ -81,11 +85,69 @@ func (m *Matrix) keepBlock(block, blocks int) (err error) {
 	return err
 }
 
-func (m *Matrix) takeTarget(name string) error {
-	j, err := m.findColumn(name)
+// columnPlan says how m's columns came from those of its file.
+func (m *Matrix) columnPlan() *table.Plan {
+	if m.plan != nil {
+		return m.plan
+	}
+	_, _, total := m.Columns()
+	p := &table.Plan{Count: total, Target: -1}
+	if len(m.names) == total {
+		p.Names = m.names
+	}
+	return p
+}
+
+// findTarget returns the column to take out of a matrix just read, or -1.
+func (m *Matrix) findTarget(o *Options) (j int, err error) {
 	switch {
-	case err != nil:
-		return err
+	case m.format == "table":
+		return m.targetColumn, nil
+	case o.Like != nil:
+		return m.follow(o.Like.columnPlan())
+	case o.Drop != "" || o.Categorical != "" || o.DropMissing:
+		return 0, input.Errorf("--drop, --categorical and --drop-missing are for tables of text, but the format of this file is %s", m.format)
+	case o.Target == "":
+		return -1, nil
+	}
+	if j, err = table.Find("--target", o.Target, nil, m.cols); err == nil {
+		m.plan = &table.Plan{Count: m.cols, Target: j}
+		m.note(fmt.Sprintf("the target is column %d", j+1))
+	}
+	return j, err
+}
+
+// follow matches columns without names to a plan. It returns one that stands where
+// the plan has its target, or -1.
+func (m *Matrix) follow(like *table.Plan) (int, error) {
+	wanted := like.Count - len(like.Dropped) - min(like.Target+1, 1)
+	for _, levels := range like.Levels {
+		wanted += len(levels) - 1
+	}
+	if like.Names != nil {
+		m.note("the columns are matched by place, since this file does not name them")
+	}
+	switch {
+	case m.cols == wanted:
+		return -1, nil
+	case m.cols == like.Count && len(like.Dropped)+len(like.Levels) == 0:
+		m.note(fmt.Sprintf("column %d is the target, and left out", like.Target+1))
+		return like.Target, nil
+	case m.cols > wanted && m.format == "libsvm":
+		m.note(fmt.Sprintf("the columns after the first %d are not in the model, and left out", wanted))
+		var err error
+		m.storage, err = m.sliceColumns(0, wanted, m.store)
+		return -1, err
+	case m.flat && m.rows == wanted:
+		m.note("the vector is taken as one row")
+		m.storage, m.flat = dense(1, wanted, operator.RowMajor, m.re, m.im), false
+		return -1, nil
+	}
+	return 0, input.Errorf("the matrix has %d columns, but the model takes %d", m.cols, wanted)
+}
+
+func (m *Matrix) takeTarget(j int) error {
+	switch {
 	case m.IsComplex():
 		return input.Errorf("--target needs a real matrix, but this one is complex")
 	case m.cols == 1:
@@ -98,7 +160,7 @@ func (m *Matrix) takeTarget(name string) error {
 	m.target = make([]float64, m.rows)
 	expand(m.target, &column, operator.RowMajor, 1)
 	if m.names != nil {
-		m.names = slices.Delete(m.names, j, j+1)
+		m.names = slices.Concat(m.names[:j], m.names[j+1:])
 	}
 	switch j {
 	case 0:
@@ -109,31 +171,6 @@ func (m *Matrix) takeTarget(name string) error {
 		m.storage, err = m.without(j, m.store)
 	}
 	return err
-}
-
-// findColumn looks for the name as it is, then in any letter case, then as a number.
-func (m *Matrix) findColumn(name string) (int, error) {
-	loosely := func(s string) bool {
-		return strings.EqualFold(norm.NFKC.String(s), norm.NFKC.String(strings.TrimSpace(name)))
-	}
-	for _, matches := range []func(string) bool{func(s string) bool { return s == name }, loosely} {
-		if j := slices.IndexFunc(m.names, matches); j >= 0 && slices.ContainsFunc(m.names[j+1:], matches) {
-			return 0, input.Errorf("several columns are named %s; give --target the number of one, such as %d", input.Quote(name), j+1)
-		} else if j >= 0 {
-			return j, nil
-		}
-	}
-	switch number, err := strconv.Atoi(name); {
-	case err == nil && number >= 1 && number <= m.cols:
-		return number - 1, nil
-	case m.names == nil:
-		return 0, input.Errorf("--target is %s, but the columns have no names; give a number from 1 to %d", input.Quote(name), m.cols)
-	}
-	hint := ""
-	if utf8.RuneCountInString(name) != len(name) {
-		hint = "; if they look garbled, name the file's --encoding"
-	}
-	return 0, input.Errorf("no column is named %s; there are %s%s", input.Quote(name), input.List(m.names), hint)
 }
 
 // without copies a dense or CSC matrix but for column j, which may be one past

@@ -45,6 +45,9 @@ type Options struct {
 	// Header (--header) says whether a table's first row names the columns, and
 	// Index (--index-column) whether its first column only labels the rows.
 	Header, Index Choice
+	// Summary (--summary-rows) says whether rows that seem to sum up the others,
+	// such as Mean and SD, do so and are to be left out. Detect refuses them.
+	Summary Choice
 	// ZeroBased (--index-base 0) says whether a LIBSVM file counts columns from 0.
 	ZeroBased Choice
 

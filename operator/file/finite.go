@@ -16,7 +16,7 @@ import (
 func (m *Matrix) CheckFinite() error {
 	return m.blame(m.use(func(*arena.Arena) error {
 		if i := slices.IndexFunc(m.target, notFinite); i >= 0 {
-			return input.Errorf("the target has %v in row %d; every entry must be finite", m.target[i], i+1)
+			return input.Errorf("the target has %v in row %d; every entry must be finite%s", m.target[i], i+1, m.missingHint(m.target[i]))
 		}
 		n := m.entries()
 		fromEnd := parallel.Reduce(n, 4*grain, &m.storage, func(s *storage, lo, hi int) (t parallel.Totals) {
@@ -31,12 +31,20 @@ func (m *Matrix) CheckFinite() error {
 		for e := range m.walk(n-int(fromEnd), n) {
 			for _, part := range []*array.Array{&m.re, &m.im} {
 				if v := part.Float(e.at); notFinite(v) {
-					return input.Errorf("%s is %v; every entry must be finite", m.place(e), v)
+					return input.Errorf("%s is %v; every entry must be finite%s", m.place(e), v, m.missingHint(v))
 				}
 			}
 		}
 		return nil
 	}))
+}
+
+// missingHint names the flag that would leave v out.
+func (m *Matrix) missingHint(v float64) string {
+	if m.format == "table" && m.plan.Count > 1 && math.IsNaN(v) {
+		return ", and --drop-missing leaves such rows out"
+	}
+	return ""
 }
 
 func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }

@@ -9,6 +9,7 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/format/arena"
 	"github.com/sparsesolve/sparsesolve/internal/format/array"
 	"github.com/sparsesolve/sparsesolve/internal/format/input"
+	"github.com/sparsesolve/sparsesolve/internal/format/table"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
@@ -22,6 +23,8 @@ type Matrix struct {
 	first, total int  // of a block: its first column, and the columns in all
 	names        []string
 	target       []float64
+	plan         *table.Plan // how the columns came from those of the file, or nil
+	targetColumn int         // where a table has the target that is yet to be taken out, or -1
 	notes        []string
 	missingRows  []int
 	media        Media

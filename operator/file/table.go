@@ -1,6 +1,7 @@
 package file
 
 import (
+	"cmp"
 	"io"
 
 	"github.com/sparsesolve/sparsesolve/internal/format/arena"
@@ -12,13 +13,27 @@ import (
 )
 
 func readTable(s *source) (*Matrix, error) {
-	t, err := table.Parse(s.data, table.Options{
-		Delimiter: s.Delimiter, Decimal: s.Decimal, Header: table.Choice(s.Header), Index: table.Choice(s.Index), Target: s.Target,
-	}, s.store)
+	o := table.Options{
+		Delimiter: s.Delimiter, Decimal: s.Decimal, Target: s.Target, DropMissing: s.DropMissing,
+		Header: table.Choice(s.Header), Index: table.Choice(s.Index), Summary: table.Choice(s.Summary),
+	}
+	var errDrop, errCategorical error
+	o.Drop, errDrop = table.SplitNames("--drop", s.Drop)
+	o.Categorical, errCategorical = table.SplitNames("--categorical", s.Categorical)
+	if err := cmp.Or(errDrop, errCategorical); err != nil {
+		return nil, err
+	}
+	if s.Like != nil {
+		o.Like = s.Like.columnPlan()
+	}
+	t, err := table.Parse(s.data, o, s.store)
 	if err != nil {
 		return nil, err
 	}
-	m := &Matrix{storage: dense(t.Rows, t.Cols, operator.RowMajor, array.Of(t.Re), array.Array{}), flat: t.Cols == 1, names: t.Names}
+	m := &Matrix{
+		storage: dense(t.Rows, t.Cols, operator.RowMajor, array.Of(t.Re), array.Array{}),
+		flat:    t.Cols == 1, names: t.Names, notes: t.Notes, missingRows: t.Missing, plan: t.Plan, targetColumn: t.Target,
+	}
 	if t.Im != nil {
 		m.im = array.Of(t.Im)
 	}

@@ -2,8 +2,8 @@ package table
 
 import (
 	"bytes"
+	"iter"
 	"regexp"
-	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -47,18 +47,33 @@ func (s *splitter) next() (c cell, ok bool) {
 	return cell{text: trim(c.text)}, true
 }
 
+// cellsOf yields the cells of a line, with their places.
+func cellsOf(line, delimiter []byte) iter.Seq2[int, cell] {
+	return func(yield func(int, cell) bool) {
+		s := splitter{rest: line, delimiter: delimiter}
+		for j := 0; ; j++ {
+			if c, ok := s.next(); !ok || !yield(j, c) {
+				return
+			}
+		}
+	}
+}
+
+// cellAt returns the cell at a place, or an empty one.
+func cellAt(line, delimiter []byte, place int) cell {
+	for j, c := range cellsOf(line, delimiter) {
+		if j == place {
+			return c
+		}
+	}
+	return cell{}
+}
+
 // quoted takes the cell that starts at the quote rest[0], if it ends at one too.
 func (s *splitter) quoted(rest []byte) (cell, bool) {
-	end := 1
-	for {
-		n := bytes.IndexByte(rest[end:], '"')
-		if n < 0 {
-			return cell{}, false
-		}
-		if end += n + 1; end == len(rest) || rest[end] != '"' {
-			break
-		}
-		end++ // a doubled quote stands for one
+	end := closingQuote(rest) + 1
+	if end == 0 {
+		return cell{}, false
 	}
 	after := rest[end:]
 	var delimited bool
@@ -91,49 +106,31 @@ func trim(s []byte) []byte {
 	return s
 }
 
-// name returns the cell as the name of a column. It undoes AppendName.
-func (c cell) name() string {
-	name := text.String(c.text)
-	if c.quoted {
-		name = strings.ReplaceAll(name, `""`, `"`)
-	}
-	if rest, ok := strings.CutPrefix(name, "'"); ok && isFormula(rest) {
-		return rest
-	}
-	return name
-}
-
-// isFormula reports whether a spreadsheet would compute a cell with this text.
-func isFormula(s string) bool {
-	s = strings.TrimLeftFunc(s, func(r rune) bool { return r == '\'' || unicode.IsSpace(r) })
-	return strings.IndexAny(s, "=+-@＝＋－＠") == 0
-}
-
-// AppendName appends a quoted cell that a spreadsheet shows as text.
-func AppendName(buf []byte, name string) []byte {
-	buf = append(buf, '"')
-	if isFormula(name) {
-		buf = append(buf, '\'')
-	}
-	return append(append(buf, strings.ReplaceAll(name, `"`, `""`)...), '"')
-}
+func (c cell) isNumber() bool { return isNumber(c.text) }
+func (c cell) isText() bool   { return len(c.text) > 0 && !isNumber(c.text) && !isMissing(c.text) }
+func (c cell) isDash() bool   { return len(c.text) > 0 && len(bytes.Trim(c.text, "-–—")) == 0 }
 
 // missing matches the ways to say that there is no value.
-var missing = regexp.MustCompile(`^(?:NA|[Nn]/[Aa]|NULL|null|None|<NA>|\?|\.|-+|\*+|#N/A|#[A-Z/0]+[!?])$`)
+var missing = regexp.MustCompile(`^(?:NA|na|[Nn]/[Aa]|[Nn]\.[AaDd]\.?|ND|nd|BDL|NULL|null|None|[Mm]issing|<NA>|\?|\.|[-–—]+|\*+|#N/A|#[A-Z/0]+[!?])$`)
 
 func isMissing(s []byte) bool { return len(s) < 40 && missing.Match(s) }
 
-// isComment reports whether a line is one. Spreadsheets' errors begin alike.
-func isComment(line []byte) bool {
-	line = text.SkipBlanks(line)
-	if len(line) == 0 || line[0] != '#' && line[0] != '%' {
-		return false
-	}
-	if end := bytes.IndexAny(line, ",;|\t "); end >= 0 {
-		line = line[:end]
-	}
-	return !isMissing(line)
+// amount matches what is no number, yet surely a quantity: 5%, $1.50, 2.5 kg, <0.5.
+var amount = regexp.MustCompile(`^(?:[<>≤≥~]=? ?(?:-?[\d.,]+|LO[DQ])|[-+(]?(?:\p{Sc} ?-?[\d.,]+\)?|[\d.,]+ ?[%\p{Sc})]|\d+[.,]\d+ ?\pL+))$`)
+
+func (c cell) isAmount() bool { return len(c.text) < 80 && amount.Match(c.text) }
+
+// isLabel reports whether a cell may be left out as the label of its row.
+func (c cell) isLabel() bool { return c.isText() && !c.isAmount() }
+
+// looksMistyped reports whether a cell is one word that begins like a number.
+func (c cell) looksMistyped() bool {
+	word := bytes.TrimLeft(c.text, "+-.")
+	return len(word) > 0 && text.IsDigit(word[0]) && bytes.IndexByte(word, ' ') < 0
 }
+
+// isWord reports whether a cell is surely not meant as a value.
+func (c cell) isWord() bool { return !c.looksMistyped() && c.isLabel() }
 
 // isBlank reports whether a line has no cell with anything in it.
 func isBlank(line, delimiter []byte) bool {

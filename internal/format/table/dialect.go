@@ -22,12 +22,15 @@ func (l headLine) number() int { return l.start.Number + 1 }
 type head struct {
 	lines    []headLine
 	comments []headLine // those before the first line
+
+	numbered    bool // comments that match numberedRow count as lines
+	hasNumbered bool // there are such comments
 }
 
 // sample takes enough lines to get well past any title.
-func sample(lines text.Lines) head {
+func sample(data []byte, numbered bool) head {
 	const fewest, most, mostBytes = 4, 400, 1 << 18
-	var h head
+	h, lines := head{numbered: numbered}, text.Lines{Rest: data}
 	for size := 0; len(h.lines) < fewest || len(h.lines) < most && size < mostBytes; {
 		l := headLine{start: lines}
 		var ok bool
@@ -35,41 +38,16 @@ func sample(lines text.Lines) head {
 			break
 		}
 		switch {
-		case isComment(l.text):
+		case isComment(l.text) && !(numbered && numberedRow.Match(l.text)):
+			h.hasNumbered = h.hasNumbered || numberedRow.Match(l.text)
 			if len(h.lines) == 0 {
 				h.comments = append(h.comments[max(len(h.comments)-most, 0):], l)
 			}
 		case len(trim(bytes.TrimLeft(l.text, ",;\t |\""))) > 0:
-			l.text = joinQuoted(l, &lines)
 			h.lines, size = append(h.lines, l), size+len(l.text)
 		}
 	}
 	return h
-}
-
-// joinQuoted returns l with the lines that its quotes run on to, as in a header
-// whose names are wrapped, and moves lines past them.
-func joinQuoted(l headLine, lines *text.Lines) []byte {
-	const most = 1000
-	quotes := bytes.Count(l.text, []byte{'"'})
-	if quotes%2 == 0 {
-		return l.text
-	}
-	// A quote within a cell, as in 5" nails, opens nothing.
-	if last := bytes.LastIndexByte(l.text, '"'); last > 0 && !bytes.ContainsAny(l.text[last-1:last], ",;\t|\"") {
-		return l.text
-	}
-	for ahead := *lines; ahead.Number < lines.Number+most; {
-		next, ok := ahead.Next()
-		if !ok {
-			break
-		}
-		if quotes += bytes.Count(next, []byte{'"'}); quotes%2 == 0 {
-			*lines = ahead
-			return bytes.TrimRight(l.start.Rest[:len(l.start.Rest)-len(ahead.Rest)], "\r\n")
-		}
-	}
-	return l.text
 }
 
 // declaredDelimiter takes the line "sep=;" that Excel honours off the head.
@@ -131,10 +109,12 @@ func (h *head) delimiter(decimal rune) (string, error) {
 
 // numericShare returns the share of numbers among a line's first cells.
 func numericShare(line []byte, delimiter string) float64 {
-	s := splitter{rest: line, delimiter: []byte(delimiter)}
+	s := splitter{rest: withoutRemark(line, []byte(delimiter)), delimiter: []byte(delimiter)}
 	var all, filled, numbers int
 	for c, ok := s.next(); ok && filled < 32; c, ok = s.next() {
-		if all++; len(c.text) > 0 {
+		// A label such as "site 1" is no reason to think that blanks part the cells.
+		isLabel := delimiter != "," && delimiter != blanks && c.isWord() && !text.IsDigit(c.text[0]) && !bytes.ContainsAny(c.text, ",.")
+		if all++; len(c.text) > 0 && !isLabel {
 			filled++
 			// "1,5 200,5" is not three numbers with 5 200 among them.
 			if isNumber(c.text) && (delimiter != "," || c.quoted || bytes.IndexByte(c.text, ' ') < 0) {
@@ -207,16 +187,15 @@ func (t *layout) findDecimal() (byte, error) {
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		// Between commas, a comma can be part of a number only within quotes.
 		comma := bytes.IndexByte(line, ',') >= 0 && (t.delimiter[0] != ',' || bytes.IndexByte(line, '"') >= 0)
-		if !comma && bytes.IndexByte(line, '.') < 0 || !t.isRow(line) {
+		if !comma && bytes.IndexByte(line, '.') < 0 {
 			continue
 		}
-		s := splitter{rest: line, delimiter: t.delimiter}
-		for j := 0; ; j++ {
-			c, ok := s.next()
-			if !ok {
-				break
-			}
-			if j < t.labels || !bytes.ContainsAny(c.text, ".,") {
+		kind, row := t.classify(line)
+		if kind < incompleteRow {
+			continue
+		}
+		for j, c := range cellsOf(row, t.delimiter) {
+			if j >= t.width || t.field(j).role != numeric || !bytes.ContainsAny(c.text, ".,") {
 				continue
 			}
 			switch point, comma := reads(c.text, '.'), reads(c.text, ','); {

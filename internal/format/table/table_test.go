@@ -93,6 +93,33 @@ var readable = []struct {
 	{"two whole columns", "1,2\n3,4\n", Options{}, "[1 2][3 4]"},
 	{"a column of decimal commas", "b\n1,5\n0,004\n", Options{}, "b: [1.5][0.004]"},
 	{"given decimal comma", "1,5\n3,25\n", Options{Decimal: ','}, "[1.5][3.25]"},
+	{"comments at the ends", "1.5 -2 0 # first, run\n0.004 5 6 % second\n", Options{}, clean},
+	{"a mark within a label", "Sample #1,1.5,-2,0 # good\nSample #2,0.004,5,6\n", Options{}, clean},
+	{"a label like a comment", "id,a,b,c\n#1,1.5,-2,0\nA2,0.004,5,6\n", Options{}, "a|b|c: " + clean},
+	{"all labels like comments", "id,a,b,c\n#1,1.5,-2,0\n#2,0.004,5,6\n", Options{}, "a|b|c: " + clean},
+	{"rows commented out", "#9,9,9\n1.5,-2,0\n#2,3,4\n0.004,5,6\n", Options{}, clean},
+	{"savetxt with --header", "# a b c\n1.5 -2 0\n0.004 5 6\n", Options{Header: Yes}, "a|b|c: " + clean},
+	{"a name with a mark", "% fat,b,400\n1.5,-2,0\n0.004,5,6\n", Options{Header: Yes, Target: "% fat"}, "% fat|b|400: " + clean},
+	{"a remark above wavelengths", "# my own data\n900 902 904\n1.5 -2 0\n0.004 5 6\n", Options{Header: Yes}, "900|902|904: " + clean},
+	{"a wavelength as the target", "900,902,904\n1.5,-2,0\n0.004,5,6\n", Options{Target: "904"}, "900|902|904: " + clean},
+	{"dashes for units", "id,a,b,c\n,-,-,-\nr,1.5,-2,0\ns,0.004,5,6\n", Options{}, "a|b|c: " + clean},
+	{"plain units", "a,b,c\nkg,mg/L,m/s^2\n1.5,-2,0\n0.004,5,6\n", Options{}, "a|b|c: " + clean},
+	{"some units", "a,b,c\nkg,,\n1.5,-2,0\n0.004,5,6\n", Options{}, "a|b|c: " + clean},
+	{"Markdown", "|a|b|c|\n|---|---|---|\n|1.5|-2|0|\n|0.004|5|6|\n", Options{}, "a|b|c: " + clean},
+	{"a wrapped label", "id,a,b,c\r\n\"r\r\n1,2\",1.5,-2,0\r\ns,0.004,5,6\r\n", Options{}, "a|b|c: " + clean},
+	{"named remarks", "a,b,c,Notes\n1.5,-2,0,ok\n0.004,5,6,2 drops\n", Options{}, "a|b|c: " + clean},
+	{"some remarks", "a,b,c,d\n1.5,-2,0\n0.004,5,6,\"odd,\nvery\"\n", Options{}, "a|b|c: " + clean},
+	{"unnamed remarks", "a,b,c\n1.5,-2,0,good\n0.004,5,6,bad\n", Options{}, "a|b|c: " + clean},
+	{"a remark on the first row", "1,2,3,check\n4,5,6\n", Options{}, "[1 2 3][4 5 6]"},
+	{"R after a shuffle", "a\tb\tc\n5\t1.5\t-2\t0\n2\t0.004\t5\t6\n", Options{}, "a|b|c: " + clean},
+	{"quoted years as data", "\"Year\",\"b\"\n\"1885\",3\n\"1886\",4\n", Options{Index: No}, "Year|b: [1885 3][1886 4]"},
+	{"quoted names", "\"name\",\"value\"\n\"900\",3\n\"902\",4\n", Options{}, "value: [3][4]"},
+	{"summaries left out", "id,a,b,c\nr,1.5,-2,0\nSubtotal,,,\ns,0.004,5,6\nMean,1,,3\nSD,1,1,1\n", Options{Summary: Yes}, "a|b|c: " + clean},
+	{"a firm called Total", "Shell,1.5,-2,0\nTotal,0.004,5,6\n", Options{Summary: No}, clean},
+	{"a state called SD", "NY,1\nTX,2\nSD,7\n", Options{}, "[1][2][7]"},
+	{"a matrix as typed", "1 2 3\n0 1 0\n5 1 4\n", Options{}, "[1 2 3][0 1 0][5 1 4]"},
+	{"a range in rows", "0 1 2\n3 4 5\n", Options{}, "[0 1 2][3 4 5]"},
+	{"a permutation", "0 1\n1 0\n", Options{}, "[0 1][1 0]"},
 	{"complex", "1,(1+2j)\n-1e-3-1e+2i,3j\n", Options{}, "[1 1][-0.001 0] i[0 2 -100 3]"},
 }
 
@@ -132,12 +159,32 @@ var refused = []struct{ text, want string }{
 	{"1,5;2\n1.5;2\n", "t:2: column 1 has \"1.5\", but the decimal mark is ','"},
 	{"# name: A\n# type: sparse matrix\n1 1 5\n", "t:2: Octave's text format"},
 	{"# name: A\n# type: matrix\n1\n# name: b\n# type: matrix\n2\n", "t:2: Octave's text format"},
+	{"id,a,y\ns1,ND,ND\ns2,3,4\n", "t:2: column 2 (\"a\") has the missing value \"ND\"; --drop-missing leaves such rows out, and --drop a the column"},
+	{"id,a,y\ns1,,\ns2,3,4\n", "t:2: column 2 (\"a\") is empty"},
+	{"id,a,y\nAnn,absent,absent\nBo,3,4\n", "t:2: column 2 (\"a\") has \"absent\""},
+	{"s1,low,low\ns2,3,4\ns3,1,4\n", "t:1: column 2 has \"low\""},
+	{"city a b\nNew York 1 2\nBoston 4 5\nAustin 1 5\n", "t:2: the table has 3 columns, but this row has 4; if its label has a space"},
+	{"New York 1 2\nBoston 4 5\nAustin 1 5\n", "t:1: the table has 3 columns"},
+	{"dose,a\n<0.5,1\n1.5,3\n<0.5,5\n", "t:2: column 1 (\"dose\") has \"<0.5\""},
+	{"id,a\n\"r\nr\",1\ns,x\nt,2\nu,3\n", "t:4: column 2"},
+	{"id,k,a,my kind\nr,cat,NA,x\ns,dog,2,y\n", "use --categorical 'k,my kind' to make indicator columns of text, or --drop to leave it out; some rows also have missing"},
+	{"r,cat,3\ns,dog,6\n", "t:1: column 2 has \"cat\", which is not a number; use --categorical 1 "},
 	// Each of these has two likely readings.
 	{"1,x,3\n4,5,6\n", "t:1: \"x\" is not a number; if this line names the columns, use --header"},
 	{"1.5x\n2\n", "t:1: \"1.5x\" is not a number; if it names the column, use --header"},
 	{"y\nabout 1\n2\n", "t:2: \"about 1\" is not a number"},
 	{",2,3\n4,5,6\n", "t:1: the first cell is empty"},
 	{"0,1,2\n0.5,1.5,2.0\n", "t:1: this line may number the columns or be data; use --header or --header=false"},
+	{"0,1,2\n1,-1,1\n-1,-1,1\n", "t:1: this line may number the columns"},
+	{"country,2000,2001\nA,15,25\nB,25,35\n", "t:1: this line may number the columns"},
+	{"400.5 401 401.5\n1.5 2.5 3.5\n2 3 1\n", "t:1: this line may number the columns"},
+	{"a,b\n5,1.5,2\n2,3.5,4\n", "t:1: this line has 2 cells, and the rows 3; if it names all but a first column of row numbers, use --index-column"},
+	{"\"Year\",\"b\"\n\"1885\",3\n\"1886\",4\n", "t:2: column 1 (\"Year\") has numbers in quotes"},
+	{"id,a\nr,1\ns,3\nMean,2\nSD,1.4\n", "t:4: the row \"Mean\" seems to sum up the others; leave such rows out with --summary-rows"},
+	{"id,a\nr,1\ns,3\nStd. dev.,1.4\n", "t:4: the row \"Std. dev.\""},
+	{"id,a\nr,1\ns,3\nSD,1.4\n", "t:4: the row \"SD\""},
+	{"id,a\n1,1\n2,3\nTotal,4\n", "t:4: the row \"Total\""},
+	{"id,a,b\nr,1,5\ns,3,6\nt,4,9\nYhteensä,8,20\n", "t:5: the row \"Yhteensä\""},
 	{"1.234;2\n5;6.789\n", "t:1: the mark in \"1.234\" may be decimal or part the thousands; use --decimal"},
 	{"1\t2\n1,234\t2\n", "t:2: the mark in \"1,234\""},
 	{"1,5\n0,05\n", "t:1: \"1,5\" may be two columns or one number with a decimal comma"},
@@ -233,22 +280,36 @@ func TestNamesStayTextAndComeBack(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	for _, c := range readable {
-		f.Add(c.text, uint8(0))
+		f.Add(c.text, uint16(0))
 	}
 	for k, c := range refused {
-		f.Add(c.text, uint8(7*k))
+		f.Add(c.text, uint16(997*k))
 	}
-	f.Fuzz(func(t *testing.T, text string, choice uint8) {
-		got, err := parse(text, Options{
-			Header: Choice(choice % 3), Index: Choice(choice / 3 % 3),
-			Decimal: []rune{0, '.', ','}[choice/9%3], Delimiter: []rune{0, ',', ' ', '\t', '§'}[choice/27%5],
-		})
-		if err != nil {
-			if !errors.Is(err, input.ErrBad) {
-				t.Fatalf("%v is not marked as bad input", err)
+	f.Fuzz(func(t *testing.T, text string, choice uint16) {
+		pick := func(n uint16) uint16 {
+			defer func() { choice /= n }()
+			return choice % n
+		}
+		o := Options{
+			Header: Choice(pick(3)), Index: Choice(pick(3)), Summary: Choice(pick(3)), DropMissing: pick(2) == 1,
+			Decimal: []rune{0, '.', ','}[pick(3)], Delimiter: []rune{0, ',', ' ', '\t', '§'}[pick(5)], Target: []string{"", "3", "a"}[pick(3)],
+			Drop: [][]string{nil, {"2"}}[pick(2)], Categorical: [][]string{nil, {"1"}, {"kind"}}[pick(3)],
+		}
+		for range 2 { // the second time, as rows to predict
+			got, err := parse(text, o)
+			if err != nil {
+				if !errors.Is(err, input.ErrBad) {
+					t.Fatalf("%v is not marked as bad input", err)
+				}
+				return
 			}
-		} else if len(got.Re) != got.Rows*got.Cols || len(got.Re) == 0 || got.Names != nil && len(got.Names) != got.Cols {
-			t.Fatalf("a %d × %d table has %d numbers and %d names", got.Rows, got.Cols, len(got.Re), len(got.Names))
+			if len(got.Re) != got.Rows*got.Cols || len(got.Re) == 0 || got.Names != nil && len(got.Names) != got.Cols || got.Target >= got.Cols {
+				t.Fatalf("a %d × %d table has %d numbers, %d names and the target %d", got.Rows, got.Cols, len(got.Re), len(got.Names), got.Target)
+			}
+			if got.Cols == 1 && got.Target == 0 {
+				return
+			}
+			o.Like, text = got.Plan, text[pick(3)*uint16(min(len(text), 9)/3):]
 		}
 	})
 }
