@@ -46,7 +46,7 @@ func (f *finder) axisEvidence(r record, rows []record) evidence {
 		for _, v := range values {
 			lo, hi = min(lo, v), max(hi, v)
 		}
-		evenBelow = evenBelow && isEven(values)
+		evenBelow = evenBelow && isMonotone(values) && isEven(values)
 	}
 	least, greatest := slices.Min(axis), slices.Max(axis)
 	apart := least >= large && max(least-hi, lo-greatest) > hi-lo

@@ -6,7 +6,8 @@ want/. `check` loads what lies under ours/ and compares it with those entries.
 import bz2
 import pathlib
 import sys
-from typing import Any, Callable
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import scipy.io
@@ -30,7 +31,7 @@ def write() -> None:
     rng = np.random.default_rng(1)
     real = 20 * rng.standard_normal((5, 7))
     both = real + 1j * rng.standard_normal((5, 7))
-    for code in 'b1 i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8 c8 c16'.split():
+    for code in ['b1', 'i1', 'i2', 'i4', 'i8', 'u1', 'u2', 'u4', 'u8', 'f2', 'f4', 'f8', 'c8', 'c16']:
         for endian, order in ('<', 'C'), ('>', 'F'):
             matrix = np.asarray(both if code[0] == 'c' else abs(real) if code[0] == 'u' else real).astype(endian + code, order)
             np.save(record(f'{code}{order}.npy', matrix), matrix)
