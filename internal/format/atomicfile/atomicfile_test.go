@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -67,5 +69,58 @@ func TestLinksAndPermissionsStay(t *testing.T) {
 	}
 	if !IsStream(os.DevNull) || IsStream("f") {
 		t.Error("only a device is a stream")
+	}
+}
+
+func TestAFileThatCannotBeReplacedIsOverwritten(t *testing.T) {
+	t.Chdir(t.TempDir())
+	t.Cleanup(func() { rename = os.Rename })
+	rename = func(string, string) error { return syscall.EBUSY }
+	if err := errors.Join(Write("f", put("old and long", nil)), Write("f", put("new", nil))); err != nil {
+		t.Fatal(err)
+	}
+	holds(t, 1, "f", "new")
+
+	// If even that fails, the error says where the content is.
+	rename = func(string, string) error { return errors.Join(os.Remove("f"), os.Mkdir("f", 0o777), syscall.EBUSY) }
+	err := Write("f", put("precious", nil))
+	if err == nil {
+		t.Fatal("a folder was written")
+	}
+	_, kept, _ := strings.Cut(err.Error(), " is in ")
+	holds(t, 2, kept, "precious")
+}
+
+func TestAnAbandonedWriteLeavesTheOldFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := Write("f", put("old", nil)); err != nil {
+		t.Fatal(err)
+	}
+	err := Write("f", func(w io.Writer) error {
+		Abandon()
+		holds(t, 1, "f", "old")
+		return put("new", nil)(w)
+	})
+	if holds(t, 1, "f", "old"); err == nil {
+		t.Error("the write did not fail")
+	}
+}
+
+func TestSameSeesThroughSpellings(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("links need a privilege")
+	}
+	dir := t.TempDir()
+	t.Chdir(dir)
+	if err := errors.Join(os.Mkdir("d", 0o777), os.Symlink("d", "e"), os.Symlink("d/new", "dangling"), Write("old", put("", nil)), os.Link("old", "hard")); err != nil {
+		t.Fatal(err)
+	}
+	for pair, want := range map[[2]string]bool{
+		{"d/new", "e/new"}: true, {"d/new", "dangling"}: true, {"new", dir + "/d/../new"}: true, {"old", "hard"}: true,
+		{"d/new", "new"}: false, {"old", "new"}: false, {os.DevNull, os.DevNull}: false,
+	} {
+		if Same(pair[0], pair[1]) != want {
+			t.Errorf("%q: want %v", pair, want)
+		}
 	}
 }
