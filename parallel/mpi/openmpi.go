@@ -24,6 +24,8 @@ static int init_funneled(int *provided) {
 static int world_rank(void) { int n; MPI_Comm_rank(MPI_COMM_WORLD, &n); return n; }
 static int world_size(void) { int n; MPI_Comm_size(MPI_COMM_WORLD, &n); return n; }
 
+static double *allocate(int n) { double *v; MPI_Alloc_mem((MPI_Aint)n * sizeof *v, MPI_INFO_NULL, &v); return v; }
+
 static void sum_at_root(double *v, int n, int rank) {
 	MPI_Reduce(rank == 0 ? MPI_IN_PLACE : v, v, n, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
 	MPI_Bcast(v, n, MPI_DOUBLE, 0, MPI_COMM_WORLD);
@@ -70,9 +72,13 @@ const (
 	leastShare = 512
 )
 
+// openMPI passes every message through buffers of MPI's own. RDMA transports pin
+// the pages of a buffer and remember that by its address, until a hook in the C
+// library tells them that the pages are gone. Go gives pages back to the system
+// past those hooks, so a message to its heap could land in pages that it has left.
 type openMPI struct {
 	rank, size int
-	received   []float64 // a piece to be added
+	out, in    []float64 // each has room for a piece, and for an entry from each rank
 }
 
 var started atomic.Bool
@@ -88,7 +94,18 @@ func start() (library, error) {
 	if provided < C.MPI_THREAD_FUNNELED {
 		return nil, errors.New("mpi: this MPI library does not allow threads (MPI_THREAD_FUNNELED)")
 	}
-	return &openMPI{rank: int(C.world_rank()), size: int(C.world_size()), received: make([]float64, piece)}, nil
+	m := &openMPI{rank: int(C.world_rank()), size: int(C.world_size())}
+	room := max(piece, m.size)
+	both := unsafe.Slice((*float64)(C.allocate(C.int(2*room))), 2*room)
+	m.out, m.in = both[:room], both[room:]
+	return m, nil
+}
+
+// staged copies at most a piece to the outgoing buffer.
+func (m *openMPI) staged(v []float64) []float64 { return m.out[:copy(m.out, v)] }
+
+func integers(v []float64) []int64 {
+	return unsafe.Slice((*int64)(unsafe.Pointer(unsafe.SliceData(v))), len(v))
 }
 
 func doubles(v []float64) *C.double { return (*C.double)(unsafe.SliceData(v)) }
@@ -99,8 +116,9 @@ func (m *openMPI) place() (rank, size int) { return m.rank, m.size }
 // may round differently on each, and the ranks would then take different branches.
 func (m *openMPI) sum(v []float64) {
 	for part := range slices.Chunk(v, piece*m.size) {
-		if len(part) < leastShare*m.size {
-			C.sum_at_root(doubles(part), C.int(len(part)), C.int(m.rank))
+		if len(part) < min(leastShare*m.size, piece) {
+			C.sum_at_root(doubles(m.staged(part)), C.int(len(part)), C.int(m.rank))
+			copy(part, m.out)
 		} else {
 			m.sumInRing(part)
 		}
@@ -114,16 +132,13 @@ func (m *openMPI) sum(v []float64) {
 func (m *openMPI) sumInRing(v []float64) {
 	wrap := func(k int) int { return (k + 2*m.size) % m.size }
 	share := func(k int) []float64 { return v[wrap(k)*len(v)/m.size : (wrap(k)+1)*len(v)/m.size] }
-	pass := func(out, in []float64) {
-		C.pass_on(doubles(out), C.int(len(out)), C.int(wrap(m.rank+1)), doubles(in), C.int(len(in)), C.int(wrap(m.rank-1)))
-	}
 	for step := range 2 * (m.size - 1) {
 		out, in := share(m.rank-step), share(m.rank-step-1)
+		C.pass_on(doubles(m.staged(out)), C.int(len(out)), C.int(wrap(m.rank+1)), doubles(m.in), C.int(len(in)), C.int(wrap(m.rank-1)))
 		if step < m.size-1 {
-			pass(out, m.received[:len(in)])
-			kernel.Axpy(1, m.received[:len(in)], in)
+			kernel.Axpy(1, m.in[:len(in)], in)
 		} else {
-			pass(out, in)
+			copy(in, m.in)
 		}
 	}
 }
@@ -132,7 +147,7 @@ func (m *openMPI) sumInRing(v []float64) {
 // MPI_MAX on doubles keeps or drops a NaN depending on who holds it.
 func (m *openMPI) max(v []float64) {
 	for part := range slices.Chunk(v, piece) {
-		keys := unsafe.Slice((*int64)(unsafe.Pointer(&part[0])), len(part))
+		keys := integers(m.staged(part))
 		for i, x := range part {
 			if math.IsNaN(x) {
 				keys[i] = math.MaxInt64
@@ -141,6 +156,7 @@ func (m *openMPI) max(v []float64) {
 		flipNegatives(keys)
 		C.max_int64(unsafe.Pointer(&keys[0]), C.int(len(keys)))
 		flipNegatives(keys)
+		copy(part, m.out)
 	}
 }
 
@@ -152,11 +168,11 @@ func flipNegatives(keys []int64) {
 }
 
 func (m *openMPI) gather(block []float64) []float64 {
-	lengths := make([]C.int64_t, m.size)
-	C.gather_lengths(C.int64_t(len(block)), &lengths[0])
+	lengths := integers(m.out[:m.size])
+	C.gather_lengths(C.int64_t(len(block)), (*C.int64_t)(&lengths[0]))
 	if m.rank != 0 {
 		for part := range slices.Chunk(block, piece) {
-			C.send_to_root(doubles(part), C.int(len(part)))
+			C.send_to_root(doubles(m.staged(part)), C.int(len(part)))
 		}
 		return nil
 	}
@@ -168,7 +184,8 @@ func (m *openMPI) gather(block []float64) []float64 {
 	rest := whole[copy(whole, block):]
 	for rank := 1; rank < m.size; rank++ {
 		for part := range slices.Chunk(rest[:lengths[rank]], piece) {
-			C.receive_from(doubles(part), C.int(len(part)), C.int(rank))
+			C.receive_from(doubles(m.in), C.int(len(part)), C.int(rank))
+			copy(part, m.in)
 		}
 		rest = rest[lengths[rank]:]
 	}
@@ -176,6 +193,7 @@ func (m *openMPI) gather(block []float64) []float64 {
 }
 
 func (m *openMPI) finalize() error {
+	C.MPI_Free_mem(unsafe.Pointer(&m.out[0]))
 	if code := C.MPI_Finalize(); code != C.MPI_SUCCESS {
 		return fmt.Errorf("mpi: MPI_Finalize failed with code %d", code)
 	}
