@@ -123,6 +123,7 @@ func rule(p *plot.Plot, from, to plotter.XY, name string) {
 type Image struct {
 	Rows, Cols int
 	Pixels     []float64
+	Caption    string // follows the title, such as which slice this is; or ""
 }
 
 // picture draws an image as large as it fits with square pixels.

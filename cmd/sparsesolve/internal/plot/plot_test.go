@@ -9,6 +9,7 @@ import (
 	"image/png"
 	"io"
 	"math"
+	"os/exec"
 	"slices"
 	"testing"
 
@@ -114,7 +115,7 @@ func TestDegenerateDataStillGiveAFigure(t *testing.T) {
 	one := solution(1e-300, 1e300)
 	one.Sigma, one.History = 1, []continuation.Progress{{Iterations: 1, ResidualNorm: 1, Objective: nan}}
 	black := solution(0, 0, 0, 0)
-	black.After = &Image{2, 2, black.X}
+	black.After = &Image{Rows: 2, Cols: 2, Pixels: black.X}
 	for i, figure := range []Figure{flat, one, black,
 		Path{Sigma: []float64{0}, Objective: []float64{0}, Nonzeros: []float64{0}},
 		Path{Sigma: []float64{1}, Objective: []float64{1}, Nonzeros: []float64{1}, Error: []float64{nan}, Spread: []float64{nan}, Chosen: 1},
@@ -128,7 +129,7 @@ func TestDegenerateDataStillGiveAFigure(t *testing.T) {
 }
 
 func TestAnImageKeepsItsOrientation(t *testing.T) {
-	pixels := picture{Image{2, 3, []float64{0, 0.5, 1, 1, 1, 1}}, 0, 1}.resampled()
+	pixels := picture{Image{Rows: 2, Cols: 3, Pixels: []float64{0, 0.5, 1, 1, 1, 1}}, 0, 1}.resampled()
 	size := pixels.Rect.Size()
 	got := []uint8{pixels.GrayAt(0, 0).Y, pixels.GrayAt(size.X/2, 0).Y, pixels.GrayAt(size.X-1, 0).Y, pixels.GrayAt(0, size.Y-1).Y}
 	if want := []uint8{0, 128, 255, 255}; !slices.Equal(got, want) || 2*size.X != 3*size.Y {
@@ -139,5 +140,22 @@ func TestAnImageKeepsItsOrientation(t *testing.T) {
 func TestOtherExtensionsAreRefused(t *testing.T) {
 	if err := Write(io.Discard, "f.jpg", solution(1)); err == nil {
 		t.Error("a .jpg was drawn")
+	}
+}
+
+func TestAPDFHasTheTextThatWasDrawn(t *testing.T) {
+	s := solution(1, -2, 3)
+	s.Names = []string{"Größe", "Ширина (м)", `a\b`}
+	s.B[0] = -1 // so that the residual is drawn
+	extract := exec.CommandContext(t.Context(), "pdftotext", "-", "-")
+	extract.Stdin = bytes.NewReader(drawn(t, "f.pdf", s))
+	text, err := extract.CombinedOutput()
+	if errors.Is(err, exec.ErrNotFound) {
+		t.Skip("poppler's pdftotext is not installed")
+	}
+	for _, want := range append(s.Names, "Ax − b") {
+		if err != nil || !bytes.Contains(text, []byte(want)) || bytes.Contains(text, []byte("Error")) {
+			t.Errorf("want %q in %q, %v", want, text, err)
+		}
 	}
 }

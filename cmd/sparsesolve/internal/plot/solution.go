@@ -74,6 +74,9 @@ func (s Solution) images() row {
 	for i, img := range []*Image{s.Before, s.After} {
 		if img != nil {
 			p := newPanel([]string{"Given", "Restored"}[i], "")
+			if img.Caption != "" {
+				p.Title.Text += ", " + img.Caption
+			}
 			p.HideAxes()
 			p.Add(picture{*img, black, white})
 			r.panels = append(r.panels, p)
