@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"path/filepath"
+	"io"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
 	"github.com/sparsesolve/sparsesolve/operator/file"
 )
 
@@ -20,7 +22,8 @@ func newConvertCommand() *cobra.Command {
 		Use:   "convert IN OUT",
 		Short: "Rewrite a matrix or vector in another format",
 		Long: `Convert rewrites IN in the format that OUT's extension names: .npy, .npz, .mtx,
-.mat, .csv, .tsv, .txt, .svm or .png, perhaps followed by .gz or .zst.
+.mat, .csv, .tsv, .txt, .svm, an image (.png, .tif, .bmp, .pgm) or a sound (.wav),
+perhaps followed by .gz or .zst.
 
 IN is a file, FILE:NAME for a variable of a .mat or .npz, or - for standard input.
 A solve maps the .npy of a dense matrix and the .npz of a sparse one, so they open
@@ -50,29 +53,37 @@ func (c *convertCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer planMemory(opts.Memory).restore()
-	in, out := args[0], args[1]
-	if err = file.CheckWritable(out); err == nil && c.rhs != "" {
-		err = file.CheckWritable(c.rhs)
+	in, outputs := args[0], []output{arrayOutput("OUT", args[1]), arrayOutput("--rhs-output", c.rhs)}
+	if err := checkOutputs(outputs...); err != nil {
+		return err
 	}
+	for _, o := range outputs {
+		if model.Replaces(o.path, in, opts.Stdin) {
+			return o.replacesInput()
+		}
+	}
+	opts.Target, opts.Volumes = c.target, c.target == ""
+	ctx := cmd.Context()
+	return unlessStopped(ctx, func() error { return c.convert(ctx, in, args[1], opts, cmd.ErrOrStderr()) })
+}
+
+func (c *convertCommand) convert(ctx context.Context, in, out string, opts *file.Options, stderr io.Writer) error {
+	m, err := file.Open(in, opts)
 	if err != nil {
 		return fileError(err)
-	}
-	if filepath.Clean(c.rhs) == filepath.Clean(out) {
-		return usagef("--rhs-output and OUT are the same file, %s", out)
-	}
-	opts.Target = c.target
-	m, err := openUnlessStopped(cmd.Context(), in, opts)
-	if err != nil {
-		return err
 	}
 	defer func() { _ = m.Close() }() // it was only read
 	if c.rhs != "" && m.Target() == nil {
 		return usagef("%s has no labels for --rhs-output; choose a column with --target", in)
 	}
-	if err = file.Write(out, m); err == nil && c.rhs != "" {
-		err = file.Write(c.rhs, file.NewVector(m.Target()))
+	if err := ctx.Err(); err != nil {
+		return err
 	}
-	return fileError(err)
+	tell(stderr, model.NotesOn(in, m))
+	if err := cmp.Or(writeAndWarn(stderr, out, m), ctx.Err()); err != nil || c.rhs == "" {
+		return fileError(err)
+	}
+	return fileError(writeAndWarn(stderr, c.rhs, file.NewVector(m.Target())))
 }
 
 // openUnlessStopped is file.Open, which may take minutes or wait on a pipe, but

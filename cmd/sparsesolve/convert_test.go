@@ -29,6 +29,8 @@ func TestConvertRefusesBeforeItWrites(t *testing.T) {
 		"good.csv old.txt --rhs-output b.txt": "--target",
 		"good.csv old.txt --rhs-output absent/b.txt --target 1": "absent",
 		"good.csv old.txt --rhs-output ./old.txt --target 1":    "the same file",
+		"good.csv old.txt --rhs-output good.csv --target 1":     "--rhs-output: good.csv is an input",
+		"good.csv ./good.csv": "OUT: ./good.csv is an input",
 	} {
 		s.mentions(s.expect(exitUsage, "convert "+arguments).stderr, want)
 	}

@@ -82,7 +82,7 @@ func (g *generateCommand) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	for i, m := range []*file.Matrix{stored, file.NewVector(p.B), file.NewVector(p.X), file.NewVector([]float64{p.Sigma})} {
-		if err := file.Write(paths[i], m); err != nil {
+		if err := unlessStopped(cmd.Context(), func() error { return file.Write(paths[i], m) }); err != nil {
 			return failure(err)
 		}
 	}

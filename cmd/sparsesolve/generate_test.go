@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -39,9 +40,9 @@ func TestDemoBeatsL1(t *testing.T) {
 }
 
 func TestAProblemLargerThanTheMachineIsRefused(t *testing.T) {
-	if machineMemory() == 0 {
+	if math.IsInf(swapSpace(), 1) {
 		t.Skip("the machine's memory is not known")
 	}
 	s := newSandbox(t)
-	s.mentions(s.expect(exitUsage, "demo --size 1000000000000000").stderr, "this machine has")
+	s.mentions(s.expect(exitUsage, "demo --size 1000000000000000").stderr, "this process can have")
 }

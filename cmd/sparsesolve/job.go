@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -33,14 +32,21 @@ func jobOf(ctx context.Context) *job {
 	return new(job)
 }
 
-// wantsMPI looks for --mpi before the flags are parsed, so that a mistake in
+// mpiFlag looks for --mpi before the flags are parsed, so that a mistake in
 // another flag is reported once and not by every rank.
-func wantsMPI(args []string) bool {
-	return len(args) > 0 && args[0] == "solve" && slices.ContainsFunc(args, func(arg string) bool {
-		value, ok := strings.CutPrefix(arg, "--mpi=")
-		on, _ := strconv.ParseBool(value) // the flag's own parser refuses other words
-		return arg == "--mpi" || ok && on
-	})
+func mpiFlag(args []string) (on, given bool) {
+	for _, arg := range args {
+		switch value, ok := strings.CutPrefix(arg, "--mpi="); {
+		case arg == "--":
+			return on, given
+		case arg == "--mpi":
+			on, given = true, true
+		case ok:
+			on, _ = strconv.ParseBool(value) // the flag's own parser refuses other words
+			given = true
+		}
+	}
+	return on, given
 }
 
 // runOnMPI is run for one rank of an MPI job.

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"math"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -93,10 +95,40 @@ func TestRanksEndTogetherWithOneMessage(t *testing.T) {
 
 func TestMPIIsSeenBeforeTheFlagsAreParsed(t *testing.T) {
 	for line, want := range map[string]bool{
-		"solve --bad --mpi": true, "solve --mpi=1": true, "solve --mpi=false": false, "solve": false, "path --mpi": false,
+		"solve --bad --mpi": true, "solve --mpi=1": true, "--threads 1 solve --mpi": true, "--mpi solve -A a": true,
+		"solve --mpi=false": false, "solve --mpi --mpi=0": false, "solve -- --mpi": false, "solve": false, "path --mpi -A solve": false,
 	} {
-		if wantsMPI(words(line)) != want {
+		if on, _ := mpiFlag(words(line)); (on && subcommandOf(words(line)) == "solve") != want {
 			t.Errorf("%s: want %v", line, want)
+		}
+	}
+}
+
+func TestALaunchersCopiesDoNotAllDoOneJob(t *testing.T) {
+	s := newSandbox(t)
+	s.plant(1)
+	t.Setenv("OMPI_COMM_WORLD_SIZE", "4")
+	t.Setenv("OMPI_NUM_APP_CTX", "1")
+	for line, want := range map[string]string{"solve " + caseFlags: "add --mpi", "path -A A.npy -b b.npy": "start one process", "convert b.npy b.txt": "4 processes"} {
+		t.Setenv("OMPI_ARGV", "sparsesolve "+line)
+		s.mentions(s.expect(exitUsage, line).stderr, want)
+	}
+	// A script may give each copy its own work.
+	t.Setenv("OMPI_ARGV", "")
+	s.mentions(s.expect(exitOK, "solve "+caseFlags).stderr, "warning: this is one of 4")
+	if got := s.expect(exitOK, "solve --mpi=false "+caseFlags).stderr + s.expect(exitOK, "convert b.npy b.txt").stderr; got != "" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestARankBoundToTooFewCoresSaysSoOnce(t *testing.T) {
+	s := newSandbox(t)
+	s.plant(1)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0)) // these ranks share a process, and each restores it
+	for extra, want := range []int{0, 1} {
+		got := s.across(exitOK, fmt.Sprint("solve ", caseFlags, " --threads ", runtime.NumCPU()+extra)).stderr
+		if strings.Count(got, "--bind-to none") != want {
+			t.Errorf("%d threads more than cores gave %q", extra, got)
 		}
 	}
 }

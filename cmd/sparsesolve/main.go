@@ -9,24 +9,30 @@ import (
 	"context"
 	"io"
 	"os"
-	"os/signal"
 	"runtime/debug"
-	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/sparsesolve/sparsesolve/internal/format/atomicfile"
 )
 
 // version is set by the release build, with -ldflags "-X main.version=v0.1.0".
 var version string
 
 func main() {
-	os.Exit(run(cancelOnSignal(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	atomicfile.Exit(run(cancelOnSignal(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
 // run is the whole program without the process around it. It returns the exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	if wantsMPI(args) {
+	subcommand := subcommandOf(args)
+	switch on, given := mpiFlag(args); {
+	case on && subcommand == "solve":
 		return runOnMPI(ctx, args, stdin, stdout, stderr)
+	case !given:
+		if err := checkAlone(subcommand, args, stderr); err != nil {
+			return explain(stderr, err)
+		}
 	}
 	return explain(stderr, execute(ctx, args, stdin, stdout, stderr))
 }
@@ -38,6 +44,15 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	return root.ExecuteContext(ctx)
+}
+
+// subcommandOf returns the name of the subcommand that args ask for, wherever their flags stand.
+func subcommandOf(args []string) string {
+	cmd, _, err := newRootCommand().Find(args)
+	if err != nil {
+		return ""
+	}
+	return cmd.Name()
 }
 
 func newRootCommand() *cobra.Command {
@@ -60,27 +75,15 @@ Exit codes: 0 converged, 1 failure outside the input, 2 bad usage or input,
 	}
 	root.SetVersionTemplate("sparsesolve {{.Version}}\n")
 	root.SetFlagErrorFunc(flagError)
+	// Before the subcommand, a flag that is not known here is taken to have a value.
+	root.Flags().Bool("mpi", false, "")
+	root.Flags().Lookup("mpi").Hidden = true
 	// One line for each subcommand.
 	root.AddCommand(newReproduceCommand())
 	root.AddCommand(newCompareCommand())
 	root.AddCommand(newConvertCommand(), newInfoCommand())
 	root.AddCommand(newSolveCommand(), newPathCommand(), newDemoCommand(), newGenerateCommand())
 	return root
-}
-
-// cancelOnSignal returns a context that the first SIGINT or SIGTERM cancels.
-// The second ends the process at once, with the shell's code for that signal.
-func cancelOnSignal() context.Context {
-	ctx, cancel := context.WithCancel(context.Background())
-	signals := make(chan os.Signal, 2)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		<-signals
-		cancel()
-		number, _ := (<-signals).(syscall.Signal)
-		os.Exit(128 + int(number))
-	}()
-	return ctx
 }
 
 func buildVersion() string {

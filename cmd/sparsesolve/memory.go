@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sparsesolve/sparsesolve/continuation"
+	"github.com/sparsesolve/sparsesolve/internal/format/arena"
 )
 
 const (
@@ -72,11 +73,11 @@ func (p *memoryPlan) forSolver(n, vectors int) int64 {
 }
 
 // checkRoom refuses n unknowns, with so many more vectors of that length, that
-// the machine surely cannot hold. The system would kill the process without a word.
+// the machine or its cgroup surely cannot hold. The system would kill the process without a word.
 func checkRoom(n, vectors int) error {
 	const fewest = 4 // that any solve takes
-	if need, have := 8*float64(n)*float64(fewest+vectors), machineMemory(); have > 0 && need > have {
-		return usagef("%d unknowns need at least %.1f GB of memory, but this machine has %.1f GB", n, need/1e9, have/1e9)
+	if need, have := 8*float64(n)*float64(fewest+vectors), float64(arena.MachineMemory())+swapSpace(); need > have {
+		return usagef("%d unknowns need at least %.1f GB of memory, but this process can have %.1f GB", n, need/1e9, have/1e9)
 	}
 	return nil
 }

@@ -5,14 +5,18 @@ import (
 	"math"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
+	"github.com/sparsesolve/sparsesolve/continuation"
 )
 
 // noiseFlags are the ways to say how closely Ax must fit b.
 type noiseFlags struct {
 	given string // the name of the one flag that is set, if any
 	value float64
+
+	copies float64 // that a row counts for, on average
 }
 
 var noiseFlagUsages = [][2]string{
@@ -55,11 +59,15 @@ func (f *noiseFlags) check(cmd *cobra.Command) error {
 func (f *noiseFlags) penalized() bool { return f.given == "lambda" }
 
 // whyZero explains an x of zeros, which is most often a noise level in the wrong units.
-func (f *noiseFlags) whyZero(sigma, residual number) string {
-	if f.penalized() {
-		return "x is zero; --lambda weighs the fit, not the penalty, so try a larger one"
+func (f *noiseFlags) whyZero(m *model.Model, sigma, residual number) string {
+	sparse := "x"
+	if m.Problem.Analysis != nil {
+		sparse = "Dx"
 	}
-	return fmt.Sprintf("x is zero, which already fits b to %v; only a sigma below that, not %v, lets entries in", residual, sigma)
+	if f.penalized() {
+		return sparse + " is zero; --lambda weighs the fit, not the penalty, so try a larger one"
+	}
+	return fmt.Sprintf("%s is zero, which already fits b to %v; only a sigma below that, not %v, lets entries in", sparse, residual, sigma)
 }
 
 var errNoSigma = usagef(`say how closely Ax must fit b, with one of
@@ -76,6 +84,7 @@ func (f *noiseFlags) sigma(m *model.Model) (float64, error) {
 		}
 		f.given, f.value = "sigma", m.Sigma
 	}
+	f.copies = m.Copies()
 	return f.sigmaFor(m.Rows*m.Sides, m.Norm()), nil
 }
 
@@ -85,11 +94,35 @@ func (f *noiseFlags) sigmaFor(rows int, norm float64) float64 {
 	case "sigma":
 		return f.value
 	case "noise-std":
-		// The mean of a χ² variable of m degrees, plus two of its standard deviations.
-		count := float64(rows)
-		return f.value * math.Sqrt(count+2*math.Sqrt(2*count))
+		// Weights need not add up to a whole number of rows.
+		count := f.copies * float64(rows)
+		whole := min(max(math.Round(count), 1), 1<<53)
+		return continuation.NoiseSigma(f.value*math.Sqrt(count/whole), int(whole))
 	case "sigma-rel":
 		return f.value * norm
 	}
 	return 0
+}
+
+// roundingWarnings explains an outcome that comes of asking data in float32 for a
+// closer fit than their digits allow: there is no x, or it fills up with small entries.
+func roundingWarnings(m *model.Model, o outcome) []string {
+	const (
+		rounding = 0x1p-24 // of one number
+		summed   = 1e-6    // of a b that was summed in float32
+		noisy    = 1e-4    // a misfit above this is not from rounding
+	)
+	if m.Float32() == "" {
+		return nil
+	}
+	size, least := floats.Norm(m.Problem.RHS, 2), 0.0
+	if !o.LeastSigma.IsZero() {
+		least = float64(o.LeastSigma)
+	}
+	exact := o.Status == continuation.Converged && 2*o.Nonzeros < m.Rows*m.Sides
+	if exact || !(float64(o.Sigma) < rounding*size) || least > noisy*size || m.Norm() == 0 {
+		return nil
+	}
+	share := math.Pow(10, math.Ceil(math.Log10(max(summed*size, 2*least)/m.Norm())-1e-9))
+	return []string{fmt.Sprintf("%s is in float32, which keeps 7 digits, so a sigma of %v asks x to fit its rounding; --sigma-rel %.0e allows for that", m.Float32(), o.Sigma, share)}
 }

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"regexp"
 
@@ -46,34 +48,34 @@ func pathError(err error) error {
 
 // checkOutputs finds, before any work is done, the files that could not be written.
 func checkOutputs(outputs ...output) error {
-	taken := make(map[string]string)
-	for _, o := range outputs {
+	for i, o := range outputs {
 		if o.path == "" {
 			continue
 		}
 		if err := o.check(o.path); err != nil {
 			return fmt.Errorf("%s: %w", o.flag, err)
 		}
-		place, err := filepath.Abs(o.path)
-		if err != nil {
-			return failure(err)
+		for _, other := range outputs[:i] {
+			if atomicfile.Same(other.path, o.path) {
+				return usagef("%s and %s both name the same file, %s", other.flag, o.flag, o.path)
+			}
 		}
-		if other := taken[place]; other != "" && !atomicfile.IsStream(o.path) {
-			return usagef("%s and %s both name %s", other, o.flag, o.path)
-		}
-		taken[place] = o.flag
 	}
 	return nil
 }
 
-// spareInputs refuses an output that would replace part of the problem.
+// spareInputs refuses an output that would replace part of the problem. A new x may replace its start.
 func spareInputs(m *model.Model, outputs ...output) error {
 	for _, o := range outputs {
-		if m.Reads(o.path) {
-			return usagef("%s: %s is an input, which the result would replace", o.flag, o.path)
+		if holdsX := o.flag == "-o" || o.flag == "--coefficients"; m.Reads(o.path) || m.StartsFrom(o.path) && !holdsX {
+			return o.replacesInput()
 		}
 	}
 	return nil
+}
+
+func (o output) replacesInput() error {
+	return usagef("%s: %s is an input, which the result would replace", o.flag, o.path)
 }
 
 var (
@@ -84,11 +86,15 @@ var (
 // checkHolds refuses an output whose format cannot hold the model's x.
 func checkHolds(m *model.Model, outputs ...output) error {
 	for _, o := range outputs {
-		if libsvmName.MatchString(o.path) && m.Complex {
+		switch {
+		case libsvmName.MatchString(o.path) && m.Complex:
 			return usagef("%s: %s is LIBSVM text, which cannot hold a complex x", o.flag, o.path)
-		}
-		if imageName.MatchString(o.path) && !m.IsImage() {
-			return usagef("%s: %s is an image, but x is not a real array with a height and a width; a factor or --basis such as dct(HxW) gives it them", o.flag, o.path)
+		case file.IsSound(o.path) && m.Complex:
+			return usagef("%s: %s is a sound, which cannot hold a complex x; if x is real, add --real", o.flag, o.path)
+		case file.IsImage(o.path) && m.Complex:
+			return usagef("%s: %s is an image, which cannot hold a complex x; if x is real, add --real", o.flag, o.path)
+		case file.IsImage(o.path) && (m.Shape.IsFlat() || m.Sides > 1):
+			return usagef("%s: %s is an image, but x is not an array with a height and a width; a factor or --basis such as dct(HxW) gives it them", o.flag, o.path)
 		}
 	}
 	return nil
@@ -112,7 +118,27 @@ func (f *reportFlags) addTo(cmd *cobra.Command, outputUsage string) {
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress")
 }
 
-// writeArray writes an answer.
-func writeArray(_ io.Writer, _ *model.Model, path string, array *file.Matrix) error {
-	return file.Write(path, array)
+// writeArray writes an answer, as an image of b's depth or a sound of its rate.
+// If it cannot, it tries to save the answer among the temporary files.
+func writeArray(stderr io.Writer, m *model.Model, path string, array *file.Matrix) error {
+	array.SetMedia(m.Media())
+	err := writeAndWarn(stderr, path, array)
+	if err == nil || atomicfile.IsStream(path) {
+		return err
+	}
+	spare := filepath.Join(os.TempDir(), "sparsesolve-"+rand.Text()[:10]+".npy")
+	if file.Write(spare, array) == nil {
+		return fmt.Errorf("%w; it is saved as %s instead", err, spare)
+	}
+	return err
+}
+
+// writeAndWarn writes an array, and says what the format loses of it.
+func writeAndWarn(stderr io.Writer, path string, array *file.Matrix) error {
+	if err := file.Write(path, array); err != nil {
+		return err
+	}
+	losses, err := file.Losses(path, array)
+	warn(stderr, losses)
+	return err
 }

@@ -43,8 +43,10 @@ func addProblemFlags(cmd *cobra.Command, otherPenalties ...string) *problemFlags
 		flags.StringVarP(&s.Matrix, "matrix", "A", "", "A: a `file`, FILE:NAME, or a product of factors")
 		flags.StringVarP(&s.RHS, "rhs", "b", "", "b: a `file` with a row, a column or an image; - is standard input")
 		flags.StringVar(&s.Target, "target", "", "take b out of the table: the `name` of a column, or its number from 1")
+		flags.StringVar(&s.RowWeights, "row-weights", "", "a `file` with a weight for each row; 3 counts as three copies of it")
 		flags.BoolVar(&s.Intercept, "intercept", false, "fit a free constant, reported apart from x")
 		flags.StringVar(&s.Basis, "basis", "", "the signal is sparse in this `transform`, such as dct(256x256) or db4(4096)")
+		flags.StringVar(&s.Analysis, "analysis", "", "Dx is sparse, for this operator `D`, such as gradient(256x256)")
 		flags.BoolVar(&s.Joint, "joint", false, "the columns of b are several right-hand sides with one support")
 		flags.BoolVar(&s.Real, "real", false, "x is real, though A and b are complex")
 	})
@@ -63,6 +65,8 @@ func addProblemFlags(cmd *cobra.Command, otherPenalties ...string) *problemFlags
 		flags.StringVar(&s.Upper, "upper", "", "an upper `bound`: a number or a file")
 		flags.StringVar(&s.IneqMatrix, "ineq-matrix", "", "`B` of Bx ≤ h: whatever -A takes")
 		flags.StringVar(&s.IneqRHS, "ineq-rhs", "", "`h` of Bx ≤ h: a number or a file")
+		flags.StringVar(&s.EqMatrix, "eq-matrix", "", "`C` of Cx = d: whatever -A takes")
+		flags.StringVar(&s.EqRHS, "eq-rhs", "", "`d` of Cx = d: a number or a file")
 	})
 	section(cmd, "Reading files", func() { f.files = addFileFlags(cmd) })
 	return f
@@ -76,6 +80,9 @@ func (f *problemFlags) check(cmd *cobra.Command, args []string) (prox.Penalty, e
 	}
 	if f.spec.Options = *options; len(args) > 0 {
 		f.spec.File = args[0]
+	}
+	if jobOf(cmd.Context()).leads() {
+		f.spec.Tell = func(notes model.Notes) { tell(cmd.ErrOrStderr(), notes) }
 	}
 	kind := penalties[f.penalty]
 	for _, flag := range []string{"p", "alpha", "scale", "gamma"} {

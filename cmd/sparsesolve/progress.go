@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -27,6 +28,8 @@ type progress struct {
 	bar      *progressbar.ProgressBar
 	start    time.Time
 	due      time.Duration
+
+	warned []string
 
 	record  bool
 	history []continuation.Progress // every stride-th step, and the latest
@@ -83,18 +86,64 @@ func (p *progress) show(step continuation.Progress, elapsed time.Duration) {
 	if elapsed < p.due {
 		return
 	}
+	if fresh := p.unsaid(step.Warning); fresh != nil {
+		p.finish()
+		warn(p.out, fresh)
+		p.warned = append(p.warned, fresh...)
+	}
+	if p.terminal {
+		p.draw(elapsed, step.Done, fmt.Sprintf("residual %.4g, %d nonzeros", step.ResidualNorm, step.Nonzeros))
+		return
+	}
+	p.draw(elapsed, step.Done, fmt.Sprintf("about %.0f%% done, iteration %d, residual %.6g, objective %.6g, %d nonzeros",
+		100*step.Done, step.Iterations, step.ResidualNorm, step.Objective, step.Nonzeros))
+}
+
+// unsaid returns the warnings that have not been shown during the solve.
+func (p *progress) unsaid(warnings ...string) (fresh []string) {
+	for _, warning := range warnings {
+		if warning != "" && !slices.Contains(p.warned, warning) {
+			fresh = append(fresh, warning)
+		}
+	}
+	return fresh
+}
+
+// stagePrinter returns a function that writes a line to out for each stage.
+func (p *progress) stagePrinter(out io.Writer) func(continuation.Stage) {
+	return func(s continuation.Stage) {
+		p.finish()
+		switch {
+		case s.Skipped != "":
+			fmt.Fprintf(out, "%s: skipped: %s\n", s.Name, s.Skipped)
+		case s.Objective == 0:
+			fmt.Fprintf(out, "%s: %s; %.1f products\n", s.Name, s.Ended, s.Products)
+		default:
+			fmt.Fprintf(out, "%s: %s; %.1f products, objective %v\n", s.Name, s.Ended, s.Products, number(s.Objective))
+		}
+	}
+}
+
+// count shows that so many things of a total are done.
+func (p *progress) count(done, total int, what string) {
+	if elapsed := time.Since(p.start); p.out != nil && elapsed >= p.due {
+		p.draw(elapsed, float64(done)/float64(total), fmt.Sprintf("%d of %d %s", done, total, what))
+	}
+}
+
+// draw shows the share that is done, and sets the time for the next.
+func (p *progress) draw(elapsed time.Duration, share float64, text string) {
 	if !p.terminal {
 		p.due = elapsed + max(lineEvery, elapsed/10)
-		fmt.Fprintf(p.out, "%v: about %.0f%% done, iteration %d, residual %.6g, objective %.6g, %d nonzeros\n",
-			elapsed.Round(time.Second), 100*step.Done, step.Iterations, step.ResidualNorm, step.Objective, step.Nonzeros)
+		fmt.Fprintf(p.out, "%v: %s\n", elapsed.Round(time.Second), text)
 		return
 	}
 	if p.due = elapsed + barEvery; p.bar == nil {
 		p.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(p.out), progressbar.OptionSetWidth(20),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true), progressbar.OptionShowDescriptionAtLineEnd())
 	}
-	p.bar.Describe(fmt.Sprintf("residual %.4g, %d nonzeros", step.ResidualNorm, step.Nonzeros))
-	_ = p.bar.Set(min(int(step.Done*barSteps), barSteps-1)) // a bar that cannot be drawn is no reason to stop
+	p.bar.Describe(text)
+	_ = p.bar.Set(min(int(share*barSteps), barSteps-1)) // a bar that cannot be drawn is no reason to stop
 }
 
 // finish wipes the bar.

@@ -80,20 +80,23 @@ func TestAPlainSolveReportsEveryFieldThatIsNotOptional(t *testing.T) {
 	s.plant(1)
 	report, _ := s.solve(caseFlags)
 	want := strings.Fields(`cols feasible inequality_violation intercept iterations largest load_seconds multiplier nonzeros
-		objective products residual_norm rows sigma solve_seconds stationarity status`)
+		objective products residual_norm rows sigma solve_seconds stages stationarity status`)
 	if got := slices.Sorted(maps.Keys(report)); !slices.Equal(got, want) {
 		t.Errorf("the fields are %v, want %v", got, want)
 	}
 }
 
 func TestTheManualHasEveryFlagAndField(t *testing.T) {
-	page := manualPage(t, "command.md")
+	var page string
+	for _, name := range []string{"command.md", "models.md", "many-signals.md"} {
+		page += manualPage(t, name)
+	}
 	for _, name := range surface() {
 		parts := strings.FieldsFunc(name, func(r rune) bool { return r == ' ' || r == '.' })
 		last := parts[len(parts)-1]
 		documented := strings.Contains(page, "`"+last+"`") || strings.Contains(page, "`"+last+" ")
 		if !documented && (len(parts) == 1 || slices.Contains([]string{"solve", "path", "demo", "generate"}, parts[0])) {
-			t.Errorf("docs/command.md lacks %s", name)
+			t.Errorf("the manual lacks %s", name)
 		}
 	}
 }

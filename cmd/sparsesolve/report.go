@@ -78,12 +78,8 @@ func newOutcome(res *continuation.Result, sigma float64, intercepts []float64) o
 
 // outcomeOf is newOutcome for a result that has all of a model's x.
 func outcomeOf(m *model.Model, res *continuation.Result, sigma float64) outcome {
-	intercepts, err := m.Intercepts(res.X, nil)
-	if err != nil {
-		intercepts = []float64{math.NaN()}
-	}
-	o := newOutcome(res, sigma, intercepts)
-	o.Nonzeros = m.Nonzeros(res.X)
+	o := newOutcome(res, sigma, res.Intercepts)
+	o.Nonzeros = m.NonzerosOf(res)
 	return o
 }
 
@@ -98,18 +94,19 @@ func (o outcome) err() error {
 	return &exitError{exitStopped, fmt.Errorf("stopped early (%s): %s", o.Status, o.Reason)}
 }
 
-// effort is what a report says of the problem's size and the time taken.
+// effort is what a report says of the problem's files and size, and the time taken.
 type effort struct {
-	Rows         int    `json:"rows"`
-	Cols         int    `json:"cols"`
-	LoadSeconds  number `json:"load_seconds"`
-	SolveSeconds number `json:"solve_seconds"`
+	Rows         int           `json:"rows"`
+	Cols         int           `json:"cols"`
+	LoadSeconds  number        `json:"load_seconds"`
+	SolveSeconds number        `json:"solve_seconds"`
+	Files        []model.Notes `json:"files,omitempty"`
 }
 
 // newEffort is called when x is known. All time not spent on files counts as solving.
 func newEffort(m *model.Model, start time.Time) effort {
 	load := m.ReadingTime()
-	return effort{m.Rows, m.Cols, number(load.Seconds()), number((time.Since(start) - load).Seconds())}
+	return effort{m.Rows, m.Cols, number(load.Seconds()), number((time.Since(start) - load).Seconds()), m.Notes()}
 }
 
 // report is that of one solve.
@@ -118,8 +115,26 @@ type report struct {
 	Lambda number `json:"lambda,omitzero"`
 	effort
 	Largest []entry `json:"largest"`
+	Stages  []stage `json:"stages"`
 
 	measure string // what the values of Largest are, if not the entries themselves
+}
+
+// stage is one step of the solver's search.
+type stage struct {
+	Name      string `json:"name"`
+	Products  number `json:"products"`
+	Objective number `json:"objective,omitzero"`
+	Ended     string `json:"ended,omitempty"`
+	Skipped   string `json:"skipped,omitempty"`
+}
+
+func stagesOf(res *continuation.Result) []stage {
+	stages := make([]stage, len(res.Stages))
+	for i, s := range res.Stages {
+		stages[i] = stage{s.Name, number(s.Products), cmp.Or(number(s.Objective), absent), s.Ended, s.Skipped}
+	}
+	return stages
 }
 
 // entry is one of x, counted from 0.
@@ -219,6 +234,13 @@ func writeEntries(t *tabwriter.Writer, entries []entry, measure string) {
 	}
 	for _, e := range entries {
 		fmt.Fprintf(t, "  %s\t% .7g\n", e.label(), float64(e.Value))
+	}
+}
+
+// tell says how a file was understood, if there is anything to say.
+func tell(stderr io.Writer, file model.Notes) {
+	if len(file.Notes) > 0 {
+		fmt.Fprintln(stderr, "sparsesolve: note:", file)
 	}
 }
 

@@ -108,7 +108,7 @@ func (s *sandbox) saveMatrix(name string, m mat.Matrix) {
 // load returns a file's entries row by row, complex ones as pairs.
 func (s *sandbox) load(name string) []float64 {
 	s.Helper()
-	m, err := file.Open(name, nil)
+	m, err := file.Open(name, &file.Options{Volumes: true})
 	s.must(err)
 	read := m.Values
 	if m.IsComplex() {

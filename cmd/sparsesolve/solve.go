@@ -11,22 +11,7 @@ import (
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/model"
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/plot"
 	"github.com/sparsesolve/sparsesolve/continuation"
-	"github.com/sparsesolve/sparsesolve/operator/file"
 )
-
-const factorsHelp = `-A and --ineq-matrix take a file, or factors joined by * and applied right to
-left. A factor without a size takes it from its right, and .T transposes one.
-
-  FILE, FILE:NAME      a stored matrix, or a variable of a .mat or .npz
-  dct(N), dct(HxW)     orthonormal DCT-II
-  haar, db4, db8, ...  orthonormal periodic wavelets, sized like dct
-  fourier(N)           unitary DFT; x and b are then complex
-  hadamard(N)          orthonormal Walsh-Hadamard transform
-  rows(FILE)           keep the listed entries, from 0; or rows(FILE, base=1)
-  mask(FILE)           keep the entries where the array or image is nonzero
-  diag(FILE)           multiply entry by entry
-  conv(FILE, N)        full convolution with the kernel; or conv(FILE, HxW)
-  diff, eye            first differences and the identity, sized like dct`
 
 // solveCommand is the flags of solve, and what one run of it holds.
 type solveCommand struct {
@@ -36,6 +21,7 @@ type solveCommand struct {
 	predict *predictFlags
 	reportFlags
 	coefficients string
+	verbose      bool
 
 	cmd   *cobra.Command
 	job   *job
@@ -50,13 +36,15 @@ func newSolveCommand() *cobra.Command {
 		Long: `Solve finds the sparsest x with ‖Ax − b‖ ≤ sigma, and prints a report.
 Give -A and -b, or a PROBLEM: a .mat or .npz that holds A, b and perhaps sigma.
 
-` + factorsHelp,
+` + factorsUsage,
 		Example: `  sparsesolve solve -A A.mtx -b b.txt --sigma 0.1 -o x.txt
   sparsesolve solve problem.mat -o x.npy
   sparsesolve solve -A 'rows(keep.npy) * dct(1048576)' -b b.npy --noise-std 0.01 -o x.npy
   sparsesolve solve -A gasoline.csv --target octane --intercept --sigma 1.5
   sparsesolve solve -A 'mask(known.png)' -b holes.png --basis 'dct(256x256)' \
-      --noise-std 0.01 --lower 0 --upper 1 -o whole.png`,
+      --noise-std 0.01 --lower 0 --upper 1 -o whole.png
+  sparsesolve solve -A 'conv(blur.npy, 256x256, mode=same)' -b shaken.tif \
+      --analysis gradient --penalty l1 --noise-std 0.01 -o sharp.tif`,
 		Args: atMostOneFile,
 		RunE: s.run,
 	}
@@ -73,6 +61,7 @@ Give -A and -b, or a PROBLEM: a .mat or .npz that holds A, b and perhaps sigma.
 	section(cmd, "Output", func() {
 		s.addTo(cmd, "write x, or with --basis the signal, in the format of this `file`'s extension")
 		flags.StringVar(&s.coefficients, "coefficients", "", "with --basis, write x to this `file`")
+		flags.BoolVar(&s.verbose, "verbose", false, "print each stage of the solve as it ends")
 		s.predict = addPredictFlags(cmd, s.problem)
 	})
 	return cmd
@@ -98,6 +87,9 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 	defer memory.restore()
 	if ranks := s.job.ranks(); ranks != nil {
 		s.problem.spec.Options.Block, s.problem.spec.Options.Blocks = ranks.Rank(), ranks.Size()
+		if s.job.leads() {
+			warn(cmd.ErrOrStderr(), bindingWarnings(s.solver.threads))
+		}
 	}
 	if s.model, err = s.problem.load(penalty); err != nil {
 		return err
@@ -113,14 +105,11 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 
 	watch := newProgress(cmd.ErrOrStderr(), s.quiet || !s.job.leads(), s.plot != "")
 	res, err := s.solve(ctx, watch)
-	if err == nil {
-		res, err = s.allowForClipping(ctx, res)
-	}
 	if err := s.job.agree(memory.solverError(err)); err != nil {
 		return err
 	}
 	res.Reason = memory.restate(res.Reason)
-	return s.finish(res, newEffort(s.model, start), watch.historyTo(res))
+	return s.finish(res, newEffort(s.model, start), watch)
 }
 
 var solveEach = func(*solveCommand, context.Context, *memoryPlan, time.Time) error {
@@ -145,7 +134,7 @@ func (s *solveCommand) check() error {
 	case settings.CheckpointEvery <= 0:
 		return usagef("--checkpoint-every is %v, but must be positive", settings.CheckpointEvery)
 	}
-	for _, flag := range []string{"joint", "mpi", "checkpoint", "x0", "plot", "target", "nonzeros", "predict"} {
+	for _, flag := range []string{"joint", "mpi", "checkpoint", "x0", "plot", "target", "nonzeros", "predict", "verbose"} {
 		if s.problem.spec.Each && s.cmd.Flags().Changed(flag) {
 			return usagef("--%s is for one problem, and --each solves many; use one of them", flag)
 		}
@@ -174,6 +163,9 @@ func (s *solveCommand) prepare(memory *memoryPlan) (err error) {
 func (s *solveCommand) solve(ctx context.Context, watch *progress) (*continuation.Result, error) {
 	defer watch.finish()
 	s.solver.settings.Progress = watch.callback()
+	if s.verbose && s.job.leads() {
+		s.solver.settings.OnStage = watch.stagePrinter(s.cmd.ErrOrStderr())
+	}
 	if s.noise.penalized() {
 		return continuation.SolvePenalized(ctx, s.model.Problem, s.noise.value, &s.solver.settings)
 	}
@@ -181,33 +173,23 @@ func (s *solveCommand) solve(ctx context.Context, watch *progress) (*continuatio
 }
 
 // finish writes the outputs and the report. An infeasible problem has no x to write.
-func (s *solveCommand) finish(res *continuation.Result, spent effort, history []continuation.Progress) error {
+func (s *solveCommand) finish(res *continuation.Result, spent effort, watch *progress) (err error) {
 	m, solved := s.model, res.Status != continuation.Infeasible
-	figure := plot.Solution{Sigma: m.Problem.Sigma, History: history}
-	intercepts, err := m.Intercepts(res.X, s.job.ranks())
+	figure := plot.Solution{Sigma: m.Problem.Sigma, History: watch.historyTo(res)}
+	var unwritten error // the other outputs and the report are still of use
 	if s.plot != "" && solved {
-		err = errors.Join(err, addFit(&figure, m, res.X, s.job.ranks()))
+		unwritten = addFit(&figure, m, res, s.job.ranks())
 	}
-	x := s.job.gather(res.X)
-	if err != nil || !s.job.leads() {
-		return failure(err)
+	if res.X = s.job.gather(res.X); !s.job.leads() {
+		return failure(unwritten)
 	}
 
-	r := report{outcome: newOutcome(res, m.Problem.Sigma, intercepts), Lambda: absent, effort: spent, Largest: []entry{}}
-	r.Nonzeros = m.Nonzeros(x)
-	if s.noise.penalized() {
-		r.Sigma, r.Lambda = absent, number(s.noise.value)
-	}
-	if r.Status == continuation.Converged && r.Nonzeros == 0 && r.ResidualNorm > 0 {
-		r.Warnings = append(r.Warnings, s.noise.whyZero(r.Sigma, r.ResidualNorm))
-	}
-	var unwritten error // the report is still of use
+	r := s.newReport(res, spent)
 	if solved {
-		res.X = x
 		r.Largest, r.measure = largestOf(m, res)
-		unwritten = errors.Join(s.write(x, figure), s.predict.write(s.cmd.ErrOrStderr(), m, res))
+		unwritten = errors.Join(unwritten, s.write(res, figure))
 	}
-	warn(s.cmd.ErrOrStderr(), r.Warnings)
+	warn(s.cmd.ErrOrStderr(), watch.unsaid(r.Warnings...))
 	if s.json {
 		err = writeJSON(s.cmd.OutOrStdout(), r)
 	} else {
@@ -219,18 +201,32 @@ func (s *solveCommand) finish(res *continuation.Result, spent effort, history []
 	return r.err()
 }
 
+func (s *solveCommand) newReport(res *continuation.Result, spent effort) *report {
+	m := s.model
+	r := &report{outcome: outcomeOf(m, res, m.Problem.Sigma), Lambda: absent, effort: spent, Largest: []entry{}, Stages: stagesOf(res)}
+	if s.noise.penalized() {
+		r.Sigma, r.Lambda = absent, number(s.noise.value)
+	}
+	if r.Status == continuation.Converged && r.Nonzeros == 0 && r.ResidualNorm > 0 {
+		r.Warnings = append(r.Warnings, s.noise.whyZero(m, r.Sigma, r.ResidualNorm))
+	}
+	r.Warnings = append(r.Warnings, roundingWarnings(m, r.outcome)...)
+	return r
+}
+
 // write tries every output, so that one that fails does not cost the others.
-func (s *solveCommand) write(x []float64, figure plot.Solution) error {
+func (s *solveCommand) write(res *continuation.Result, figure plot.Solution) error {
+	m, stderr := s.model, s.cmd.ErrOrStderr()
 	var errs []error
-	signal := s.model.Signal(x)
 	if s.output != "" {
-		errs = append(errs, file.Write(s.output, s.model.Matrix(signal)))
+		errs = append(errs, writeArray(stderr, m, s.output, m.Matrix(m.Answer(res))))
 	}
 	if s.coefficients != "" {
-		errs = append(errs, file.Write(s.coefficients, s.model.Matrix(x)))
+		errs = append(errs, writeArray(stderr, m, s.coefficients, m.Matrix(res.X)))
 	}
+	errs = append(errs, s.predict.write(stderr, m, res))
 	if s.plot != "" {
-		addAnswer(&figure, s.model, x, signal)
+		addAnswer(&figure, m, res)
 		errs = append(errs, writePlot(s.plot, figure))
 	}
 	return errors.Join(errs...)

@@ -26,73 +26,55 @@ func product(a operator.LinearOperator, x []float64, ranks parallel.Group) ([]fl
 	return y, err
 }
 
-// Intercepts returns the constant fitted to each right-hand side, or nil if none
-// is fitted. x is this block's, and ranks may be nil.
-func (m *Model) Intercepts(x []float64, ranks parallel.Group) ([]float64, error) {
-	if m.uncentred == nil {
-		return nil, nil
+// Answer returns what a result stands for: the signal with a basis, and otherwise x.
+func (m *Model) Answer(res *continuation.Result) []float64 {
+	if res.Signal != nil {
+		return res.Signal
 	}
-	fit, err := product(m.uncentred, x, ranks)
-	intercepts := columnMeans(fit, m.Sides)
-	for j, mean := range m.means {
-		intercepts[j] = mean - intercepts[j]
-	}
-	return intercepts, err
+	return res.X
 }
 
-// Fit returns b, Ax with any intercept, and their difference. x is this block's,
-// and ranks may be nil.
-func (m *Model) Fit(x []float64, ranks parallel.Group) (b, fit, residual []float64, err error) {
-	residual, err = product(m.Problem.A, x, ranks)
-	b, fit = m.Uncentred().RHS, make([]float64, len(residual))
-	for i, v := range m.Problem.RHS {
-		residual[i] -= v
-		fit[i] = b[i] + residual[i]
-	}
-	return b, fit, residual, err
-}
-
-// Signal returns what all of x stands for: with a basis its synthesis, clipped to
-// the bounds, and otherwise x itself.
-func (m *Model) Signal(x []float64) []float64 {
-	if m.synthesis == nil {
-		return x
-	}
-	signal := make([]float64, len(x))
-	m.synthesis.Apply(signal, x)
-	for i := range signal {
-		if m.lower != nil {
-			signal[i] = max(signal[i], at(m.lower, i))
-		}
-		if m.upper != nil {
-			signal[i] = min(signal[i], at(m.upper, i))
+// modelled returns what a result says b is in the rows of a. With ranks, each has its block of x.
+func (m *Model) modelled(a operator.LinearOperator, res *continuation.Result, ranks parallel.Group) ([]float64, error) {
+	fit, err := product(a, m.Answer(res), ranks)
+	if res.Intercepts != nil {
+		for i := range fit {
+			fit[i] += res.Intercepts[i%m.Sides]
 		}
 	}
-	return signal
+	return fit, err
 }
 
-// ClippedResidual returns ‖Ax − b‖ for the Signal of x, and whether that is clipped at all.
-func (m *Model) ClippedResidual(x []float64) (norm float64, clipped bool, err error) {
-	if m.synthesis == nil || m.lower == nil && m.upper == nil {
-		return 0, false, nil
-	}
-	coefficients := make([]float64, len(x))
-	m.synthesis.ApplyTranspose(coefficients, m.Signal(x))
-	fit, err := product(m.Problem.A, coefficients, nil)
-	if err != nil {
-		return 0, true, err
-	}
-	return floats.Distance(fit, m.Problem.RHS, 2), true, nil
+// Fit returns b, Ax with any intercept, and their difference, with one number for
+// each row as from Magnitudes. res has this block's x, and ranks may be nil.
+func (m *Model) Fit(res *continuation.Result, ranks parallel.Group) (b, fit, residual []float64, what string, err error) {
+	fit, err = m.modelled(m.Problem.A, res, ranks)
+	residual, _ = m.rhs.magnitudes(floats.SubTo(make([]float64, len(fit)), fit, m.Problem.RHS))
+	fit, _ = m.rhs.magnitudes(fit)
+	b, what = m.rhs.magnitudes(m.Problem.RHS)
+	return b, fit, residual, what, err
 }
 
-// IsImage reports whether x and the signal are real images.
-func (m *Model) IsImage() bool { return m.Shape.IsImage() && m.unknown().width() == 1 }
+// penalised returns what the penalty acts on.
+func (m *Model) penalised(res *continuation.Result) []float64 {
+	if m.Problem.Analysis != nil {
+		return res.Coefficients
+	}
+	return res.X
+}
 
-// Answer returns what a result with all of x stands for: the signal with a basis, and otherwise x.
-func (m *Model) Answer(res *continuation.Result) []float64 { return m.Signal(res.X) }
+// Sparse returns the Magnitudes of what the penalty acts on: x, or Dx.
+func (m *Model) Sparse(res *continuation.Result) (values []float64, what string) {
+	return m.sparse.magnitudes(m.penalised(res))
+}
 
-// Sparse returns what the penalty acts on.
-func (m *Model) Sparse(res *continuation.Result) []float64 { return res.X }
+// NonzerosOf counts the entries of x, or of Dx, that are not zero, a complex one once.
+func (m *Model) NonzerosOf(res *continuation.Result) int {
+	if !m.sparse.complex {
+		return res.Nonzeros
+	}
+	return m.sparse.nonzeros(m.penalised(res))
+}
 
 // Matrix returns all of x, or the signal, as the user's array.
 func (m *Model) Matrix(x []float64) *file.Matrix { return m.unknown().array(x, m.Names) }
@@ -106,25 +88,8 @@ func (m *Model) Answers(results []*continuation.Result) *file.Matrix {
 	return m.unknown().sideBySide(answers)
 }
 
-// SideBySide returns the signals of several x as the columns of an array.
-func (m *Model) SideBySide(answers [][]float64) *file.Matrix {
-	signals := make([][]float64, len(answers))
-	for j, x := range answers {
-		signals[j] = m.Signal(x)
-	}
-	return m.unknown().sideBySide(signals)
-}
-
-// Nonzeros counts the entries of all of x that are not zero, a complex one once.
-func (m *Model) Nonzeros(x []float64) int { return m.unknown().nonzeros(x) }
-
 // Magnitudes returns one number for each row of x: the entry itself, the modulus
 // of a complex one, or the norm of a row. what says which, for a name.
 func (m *Model) Magnitudes(x []float64) (values []float64, what string) {
 	return m.unknown().magnitudes(x)
-}
-
-// MeasuredMagnitudes is Magnitudes for the rows of b.
-func (m *Model) MeasuredMagnitudes(b []float64) (values []float64, what string) {
-	return m.rhs.magnitudes(b)
 }

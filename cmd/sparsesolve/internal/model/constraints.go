@@ -4,82 +4,29 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/expr"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 
-// inequalities collects the rows of Bs ≤ h, where s is the signal.
-type inequalities struct {
-	blocks []operator.LinearOperator
-	rhs    []float64
-}
-
-func (m *Model) loadConstraints() error {
-	if m.Complex && m.spec.Lower+m.spec.Upper+m.spec.IneqMatrix != "" {
-		return errors.New("--lower, --upper and --ineq-matrix are for a real x, but this problem is complex; if only the measurements are, add --real")
+func (m *Model) loadConstraints() (err error) {
+	s, p := &m.spec, &m.Problem
+	if m.Complex && s.Lower+s.Upper+s.IneqMatrix+s.EqMatrix != "" {
+		return errors.New("--lower, --upper, --ineq-matrix and --eq-matrix are for a real x, but this problem is complex; if only the measurements are, add --real")
 	}
-	lower, upper, err := m.loadBounds()
-	if err != nil {
+	if p.Lower, p.Upper, err = m.loadBounds(); err != nil {
 		return err
 	}
-	var all inequalities
-	if m.spec.IneqMatrix != "" {
-		if all, err = m.loadInequalities(); err != nil {
-			return err
-		}
+	if p.IneqMatrix, p.IneqRHS, err = m.loadLinear("--ineq", s.IneqMatrix, s.IneqRHS); err != nil {
+		return err
 	}
-	if m.synthesis == nil {
-		m.Problem.Lower, m.Problem.Upper = lower, upper
-	} else {
-		m.lower, m.upper = lower, upper
-		n := m.Cols * m.Sides
-		if err := errors.Join(all.addBound(upper, 1, n), all.addBound(lower, -1, n)); err != nil {
-			return err
-		}
-	}
-	if all.blocks == nil {
-		return nil
-	}
-	b := all.blocks[0]
-	if len(all.blocks) > 1 {
-		b, err = operator.VStack(all.blocks...)
-	}
-	if err == nil && m.synthesis != nil {
-		b, err = operator.Product(b, m.synthesis) // one transform serves all rows
-	}
-	m.Problem.IneqMatrix, m.Problem.IneqRHS = b, all.rhs
+	p.EqMatrix, p.EqRHS, err = m.loadLinear("--eq", s.EqMatrix, s.EqRHS)
 	return err
 }
 
 // at returns entry i of a bound that has one value, or one for each entry.
 func at(bound []float64, i int) float64 { return bound[min(i, len(bound)-1)] }
-
-// addBound adds sign·sᵢ ≤ sign·boundᵢ for each of the n entries whose bound is finite.
-func (q *inequalities) addBound(bound []float64, sign float64, n int) (err error) {
-	if !slices.ContainsFunc(bound, func(v float64) bool { return !math.IsInf(v, 0) }) {
-		return nil
-	}
-	var finite []int
-	for i := range n {
-		if v := at(bound, i); !math.IsInf(v, 0) {
-			finite, q.rhs = append(finite, i), append(q.rhs, sign*v)
-		}
-	}
-	rows := operator.Identity(n)
-	if len(finite) < n {
-		if rows, err = operator.Selection(n, finite); err != nil {
-			return err
-		}
-	}
-	if sign < 0 {
-		rows = operator.Scale(sign, rows)
-	}
-	q.blocks = append(q.blocks, rows)
-	return nil
-}
 
 func (m *Model) loadBounds() (lower, upper []float64, err error) {
 	if lower, err = m.loadBound("--lower", m.spec.Lower, -1); err != nil {
@@ -107,7 +54,7 @@ func (m *Model) loadBound(flag, spec string, sign int) ([]float64, error) {
 	}
 	valid := func(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, -sign) }
 	rule := fmt.Sprintf("this bound is a real number or %v", math.Inf(sign))
-	if m.Problem.Groups != nil && m.synthesis == nil {
+	if m.Problem.Groups != nil && m.spec.Basis+m.spec.Analysis == "" {
 		valid = func(v float64) bool { return v == 0 || math.IsInf(v, sign) }
 		rule = fmt.Sprintf("with --groups or --joint this bound is 0 or %v", math.Inf(sign))
 	}
@@ -117,72 +64,68 @@ func (m *Model) loadBound(flag, spec string, sign int) ([]float64, error) {
 		}
 		return []float64{v}, nil
 	}
-	values, err := m.realPerEntry(flag, spec, true, valid, rule)
+	values, err := m.realValues(flag, spec, "x", m.shapesOfX(), valid, rule)
 	if err != nil {
 		return nil, err
 	}
-	return block(m, values, m.Sides), nil
+	return block(m, m.unknown(), values), nil
 }
 
-func (m *Model) loadInequalities() (q inequalities, err error) {
-	b, err := m.loadIneqMatrix()
-	if err != nil {
-		return q, fmt.Errorf("--ineq-matrix: %w", err)
+// loadLinear reads the inequalities or the equalities, whose two flags start with prefix.
+func (m *Model) loadLinear(prefix, matrix, rhs string) (operator.LinearOperator, []float64, error) {
+	if matrix == "" {
+		return nil, nil, nil
 	}
-	h, err := m.loadIneqRHS(b.Out)
+	op, err := m.loadConstraintMatrix(matrix)
 	if err != nil {
-		return q, fmt.Errorf("--ineq-rhs: %w", err)
+		return nil, nil, fmt.Errorf("%s-matrix: %w", prefix, err)
 	}
-	lifted, err := m.lift(b, m.unknown())
-	return inequalities{[]operator.LinearOperator{lifted}, repeatEach(h, b.Out.Size()*m.Sides/len(h))}, err
+	limits, err := m.loadLimits(rhs, op.Out)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s-rhs: %w", prefix, err)
+	}
+	lifted, err := m.lift(op, m.unknown())
+	return lifted, repeatEach(limits, op.Out.Size()*m.Sides/len(limits)), err
 }
 
-// loadIneqRHS returns one value, one for each row of B, or one for each right-hand side in each row.
-func (m *Model) loadIneqRHS(shape expr.Shape) ([]float64, error) {
-	rows, spec := shape.Size(), m.spec.IneqRHS
+// loadLimits returns one value, one for each constraint, or one for each right-hand side in each constraint.
+func (m *Model) loadLimits(spec string, shape expr.Shape) ([]float64, error) {
 	if v, err := strconv.ParseFloat(spec, 64); err == nil {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return nil, fmt.Errorf("h is %s, but it must be finite", spec)
+			return nil, fmt.Errorf("it is %s, but it must be finite", spec)
 		}
 		return []float64{v}, nil
 	}
+	rows := shape.Size()
 	fits := func(s expr.Shape) bool { return s.Fits(shape) || m.Sides > 1 && s.Fits(expr.Shape{rows, m.Sides}) }
 	h, err := m.files.array(spec, fits)
 	switch {
 	case err != nil:
 	case !fits(h.Shape()):
-		err = fmt.Errorf("%s has %v entries, but --ineq-matrix has %d rows", spec, h.Shape(), rows)
+		err = fmt.Errorf("%s has %v entries, but its matrix has %d rows", spec, h.Shape(), rows)
 	case h.Im != nil:
-		err = fmt.Errorf("%s is complex, but inequalities are real", spec)
+		err = fmt.Errorf("%s is complex, but constraints are real", spec)
 	default:
 		err = checkFinite(spec, h, nil)
 	}
 	return h.Re, err
 }
 
-// loadIneqMatrix returns the columns of B that go with this block of x.
-func (m *Model) loadIneqMatrix() (b expr.Operator, err error) {
-	e, err := parse(m.spec.IneqMatrix)
-	if err != nil {
-		return b, err
-	}
-	if _, alone := e.File(); m.spec.split() && !alone {
-		return b, fmt.Errorf("--mpi cannot split %s: B must be one stored matrix", m.spec.IneqMatrix)
-	}
-	switch b, err = e.Build(m.files, m.Shape); {
+// loadConstraintMatrix returns the columns that go with this block of x.
+func (m *Model) loadConstraintMatrix(text string) (expr.Operator, error) {
+	op, err := m.loadOnSignal(text)
+	switch {
 	case err != nil:
-		return b, err
-	case b.Complex:
-		return b, errors.New("it is complex, but inequalities are real")
-	case !b.In.Fits(m.Shape):
-		return b, fmt.Errorf("it takes %v entries, but x has %v", b.In, m.Shape)
+		return op, err
+	case op.Complex:
+		return op, errors.New("it is complex, but constraints are real")
 	case !m.spec.split():
-		return b, nil
+		return op, nil
 	}
 	own := make([]int, m.hi-m.lo)
 	for i := range own {
 		own[i] = m.lo + i
 	}
-	b.Map, err = someColumns(b.Map, own)
-	return b, err
+	op.Map, err = someColumns(op.Map, own)
+	return op, err
 }

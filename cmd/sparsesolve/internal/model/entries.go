@@ -2,21 +2,25 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/expr"
 )
 
-// perEntry reads the file of a flag that has a value for each row of x or, if
-// bySide, perhaps one for each right-hand side in each row.
-func (m *Model) perEntry(flag, spec string, bySide bool) (expr.Array, error) {
-	fits := func(s expr.Shape) bool {
-		return s.Fits(m.Shape) || bySide && m.Sides > 1 && s.Fits(expr.Shape{m.Cols, m.Sides})
+// shapesOfX are those of a file with a value for each row of x, or for each right-hand side in each row.
+func (m *Model) shapesOfX() []expr.Shape {
+	if m.Sides == 1 {
+		return []expr.Shape{m.Shape}
 	}
+	return []expr.Shape{m.Shape, {m.Cols, m.Sides}}
+}
+
+// values reads the file of a flag, which must fit one of the shapes. The first is that of the named vector.
+func (m *Model) values(flag, spec, name string, shapes []expr.Shape) (expr.Array, error) {
+	fits := func(s expr.Shape) bool { return slices.ContainsFunc(shapes, s.Fits) }
 	a, err := m.files.array(spec, fits)
 	if err == nil && !fits(a.Shape()) {
-		err = fmt.Errorf("%s has %v entries, but x has %v", spec, a.Shape(), m.Shape)
+		err = fmt.Errorf("%s has %v entries, but %s has %v", spec, a.Shape(), name, shapes[0])
 	}
 	if err != nil {
 		return a, fmt.Errorf("%s: %w", flag, err)
@@ -24,9 +28,9 @@ func (m *Model) perEntry(flag, spec string, bySide bool) (expr.Array, error) {
 	return a, nil
 }
 
-// realPerEntry is perEntry for real values that must all be valid, as rule explains.
-func (m *Model) realPerEntry(flag, spec string, bySide bool, valid func(float64) bool, rule string) ([]float64, error) {
-	a, err := m.perEntry(flag, spec, bySide)
+// realValues is values for real ones that must all be valid, as rule explains.
+func (m *Model) realValues(flag, spec, name string, shapes []expr.Shape, valid func(float64) bool, rule string) ([]float64, error) {
+	a, err := m.values(flag, spec, name, shapes)
 	if err != nil {
 		return nil, err
 	}
@@ -39,19 +43,20 @@ func (m *Model) realPerEntry(flag, spec string, bySide bool, valid func(float64)
 	return a.Re, nil
 }
 
-// block returns this block's part of values, which has one value or width of them
-// for each row of x, with width for each.
-func block[T any](m *Model, values []T, width int) []T {
-	if len(values) == m.Cols*width {
-		if m.hi-m.lo == m.Cols {
-			return values
-		}
-		return slices.Clone(values[m.lo*width : m.hi*width])
+// block returns this process's part of a vector of the layout, given values for
+// each of its rows or for each of its entries.
+func block[T any](m *Model, l layout, values []T) []T {
+	given := len(values) / l.shape.Size()
+	if m.spec.split() {
+		values = slices.Clone(values[m.lo*given : m.hi*given])
 	}
-	return repeatEach(values[m.lo:m.hi], width)
+	return repeatEach(values, l.width()/given)
 }
 
 func repeatEach[T any](values []T, times int) []T {
+	if times == 1 {
+		return values
+	}
 	repeated := make([]T, len(values)*times)
 	for i := range repeated {
 		repeated[i] = values[i/times]
@@ -59,58 +64,18 @@ func repeatEach[T any](values []T, times int) []T {
 	return repeated
 }
 
-func (m *Model) loadWeights() error {
-	if m.spec.Weights == "" {
-		return nil
-	}
-	weights, err := m.realPerEntry("--weights", m.spec.Weights, false, func(w float64) bool { return w >= 0 }, "a weight is from 0 to Inf")
-	if err == nil {
-		m.Problem.Weights = block(m, weights, m.unknown().width())
-	}
-	return err
-}
-
-func (m *Model) loadGroups() error {
-	if m.spec.Groups == "" {
-		if width := m.unknown().width(); width > 1 {
-			m.Problem.Groups = make([]int, (m.hi-m.lo)*width)
-			for i := range m.Problem.Groups {
-				m.Problem.Groups[i] = m.lo + i/width
-			}
-		}
-		return nil
-	}
-	whole := func(v float64) bool { return v == math.Trunc(v) && math.Abs(v) <= 1<<53 }
-	values, err := m.realPerEntry("--groups", m.spec.Groups, false, whole, "a label is a whole number")
-	if err != nil {
-		return err
-	}
-	labels := make([]int, len(values))
-	for i, v := range values {
-		labels[i] = int(v)
-	}
-	m.Problem.Groups = block(m, labels, m.unknown().width())
-	if !m.spec.split() {
-		return nil
-	}
-	own := slices.Sorted(slices.Values(labels[m.lo:m.hi]))
-	for _, label := range labels[m.hi:] {
-		if _, shared := slices.BinarySearch(own, label); shared {
-			return fmt.Errorf("--mpi cannot split --groups: group %d has entries on two ranks, which part after column %d", label, m.hi)
-		}
-	}
-	return nil
-}
-
 func (m *Model) loadStart() error {
 	spec := m.spec.Start
 	if spec == "" {
 		return nil
 	}
-	inputs := m.files.paths // the answer may replace its own start
-	a, err := m.perEntry("--x0", spec, true)
-	if m.files.paths = inputs; err != nil {
+	inputs := m.files.specs
+	a, err := m.values("--x0", spec, "x", m.shapesOfX())
+	if err != nil {
 		return err
+	}
+	if pathOf(spec) == spec { // the answer may replace a file that holds only its start
+		m.files.specs = inputs
 	}
 	switch err := checkFinite(spec, a, nil); {
 	case err != nil:
@@ -120,6 +85,6 @@ func (m *Model) loadStart() error {
 	case a.Im != nil && !m.Complex:
 		return fmt.Errorf("--x0: %s is complex, but x is real", spec)
 	}
-	m.Start = block(m, m.unknown().pack(a), m.unknown().width())
+	m.Start = block(m, m.unknown(), m.unknown().pack(a))
 	return nil
 }

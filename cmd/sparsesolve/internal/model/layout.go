@@ -101,6 +101,10 @@ func shaped[T float64 | complex128](l layout, entries []T, names []string) *file
 		return file.NewDense(l.shape.Size(), l.sides, entries)
 	case l.shape.IsImage():
 		return file.NewDense(l.shape[0], l.shape[1], entries)
+	case !l.shape.IsFlat():
+		volume := file.NewDense(l.shape[0]*l.shape[1], l.shape[2], entries)
+		volume.SetSlices(l.shape[0])
+		return volume
 	}
 	vector := file.NewVector(entries)
 	if names != nil {

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"strings"
 	"time"
 
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/expr"
@@ -22,7 +20,11 @@ var ErrSystem = errors.New("cannot load the problem")
 type reader struct {
 	options   file.Options
 	kept      []*file.Matrix // that operators use
-	paths     []string       // of all files read
+	specs     []string       // of all files read
+	notes     []Notes
+	tell      func(Notes)
+	float32   string     // the first file read that is in float32
+	media     file.Media // of the last
 	stdinRead bool
 	spent     time.Duration
 }
@@ -35,26 +37,14 @@ func (r *reader) account(start time.Time, err *error) {
 	}
 }
 
-// pathOf returns the file that spec names, with or without a :NAME, or "".
-func pathOf(spec string) string {
-	for _, path := range []string{spec, spec[:max(strings.LastIndexByte(spec, ':'), 0)]} {
-		// What follows a variable's name is the rest of an expression.
-		if _, err := os.Stat(path); err == nil && !strings.ContainsAny(spec[len(path):], "*,)") {
-			return path
-		}
-	}
-	return ""
-}
-
 func parse(text string) (*expr.Expr, error) {
 	return expr.Parse(text, func(name string) bool { return pathOf(name) != "" })
 }
 
 // claim notes that spec is about to be read.
 func (r *reader) claim(spec string) error {
-	switch {
+	switch r.specs = append(r.specs, spec); {
 	case spec != "-":
-		r.paths = append(r.paths, pathOf(spec))
 	case r.options.Blocks > 1:
 		return errors.New("--mpi cannot share standard input between ranks; name a file")
 	case r.stdinRead:
@@ -65,10 +55,24 @@ func (r *reader) claim(spec string) error {
 	return nil
 }
 
-// whole returns the options for a file that is not cut into blocks, with what is left of the memory.
+// record keeps what is to be said of a file that was read.
+func (r *reader) record(spec string, m *file.Matrix) {
+	if notes := NotesOn(spec, m); len(notes.Notes) > 0 {
+		if r.notes = append(r.notes, notes); r.tell != nil {
+			r.tell(notes)
+		}
+	}
+	if r.media = m.Media(); r.float32 == "" && m.IsFloat32() {
+		r.float32 = spec
+	}
+}
+
+// whole returns the options for a file other than A's, which is not cut into blocks
+// and loses no row or column. They have what is left of the memory.
 func (r *reader) whole() file.Options {
 	options := r.options
 	options.Block, options.Blocks = 0, 0
+	options.Drop, options.Categorical, options.DropMissing = "", "", false
 	for _, m := range r.kept {
 		if options.Memory > 0 {
 			options.Memory = max(options.Memory-m.Memory(), options.Memory/4)
@@ -100,6 +104,7 @@ func (r *reader) stored(spec string, options file.Options) (s stored, err error)
 		return s, err
 	}
 	r.kept = append(r.kept, s.Matrix)
+	r.record(spec, s.Matrix)
 	if err = s.CheckFinite(); err == nil {
 		s.re, s.im, err = s.Operator()
 	}
@@ -123,8 +128,10 @@ func (r *reader) Array(spec string) (expr.Array, error) {
 // open opens a file other than the matrix. The layout that the user states for the
 // matrix, such as a header, need not be this file's, so it is used only if
 // detection fails or finds a size that does not fit.
-func (r *reader) open(spec string, fits func(m *file.Matrix) bool) (*file.Matrix, error) {
-	stated, detected := r.whole(), r.whole()
+func (r *reader) open(spec string, volumes bool, fits func(m *file.Matrix) bool) (*file.Matrix, error) {
+	stated := r.whole()
+	stated.Volumes = volumes
+	detected := stated
 	detected.Format, detected.Header, detected.Index = "", file.Detect, file.Detect
 	if stated.Format == "" && stated.Header == file.Detect && stated.Index == file.Detect {
 		return file.Open(spec, &stated)
@@ -156,10 +163,11 @@ func (r *reader) keep(spec string, fits func(rows, cols int) bool) (m *file.Matr
 		return nil, err
 	}
 	defer r.account(time.Now(), &err)
-	if m, err = r.open(spec, func(m *file.Matrix) bool { return fits(m.Dims()) }); err != nil {
+	if m, err = r.open(spec, false, func(m *file.Matrix) bool { return fits(m.Dims()) }); err != nil {
 		return nil, err
 	}
 	r.kept = append(r.kept, m)
+	r.record(spec, m)
 	return m, m.CheckFinite()
 }
 
@@ -170,12 +178,13 @@ func (r *reader) array(spec string, fits func(expr.Shape) bool) (a expr.Array, e
 		return a, err
 	}
 	defer r.account(time.Now(), &err)
-	m, err := r.open(spec, func(m *file.Matrix) bool { return fits(expr.ShapeOf(m.Dims())) })
+	m, err := r.open(spec, true, func(m *file.Matrix) bool { return fits(sizeOf(m).Shape()) })
 	if err != nil {
 		return a, err
 	}
 	defer func() { err = errors.Join(err, m.Close()) }()
-	if a.Rows, a.Cols = m.Dims(); a.Rows == 0 || a.Cols == 0 {
+	r.record(spec, m)
+	if a = sizeOf(m); a.Rows == 0 || a.Cols == 0 {
 		return a, fmt.Errorf("%w: %s is empty", file.ErrInput, spec)
 	}
 	if !fits(a.Shape()) {
@@ -193,8 +202,19 @@ func (r *reader) array(spec string, fits func(expr.Shape) bool) (a expr.Array, e
 	return a, err
 }
 
+// sizeOf returns an array of m's size, without its entries.
+func sizeOf(m *file.Matrix) (a expr.Array) {
+	if a.Rows, a.Cols = m.Dims(); m.Slices() > 1 {
+		a.Axes = expr.Shape{m.Slices(), a.Rows / m.Slices(), a.Cols}
+	}
+	return a
+}
+
 // place says where entry i of an array is, counting from 1 as an editor does.
 func place(a expr.Array, i int) string {
+	if a.Axes != nil {
+		return fmt.Sprintf("slice %d, row %d, column %d", i/a.Cols/a.Axes[1]+1, i/a.Cols%a.Axes[1]+1, i%a.Cols+1)
+	}
 	if a.Shape().IsImage() {
 		return fmt.Sprintf("row %d, column %d", i/a.Cols+1, i%a.Cols+1)
 	}

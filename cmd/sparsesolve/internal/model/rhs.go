@@ -3,7 +3,6 @@ package model
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/expr"
 )
@@ -22,7 +21,7 @@ func (m *Model) loadRHS(a expr.Operator, labels []float64) (expr.Array, error) {
 	}
 	fits := func(given, want expr.Shape) bool {
 		if m.spec.Joint && (given.IsImage() || want.Size() == 1) {
-			return given[0] == want.Size() || !given.IsImage()
+			return given.IsFlat() || given.IsImage() && given[0] == want.Size()
 		}
 		return given.Fits(want)
 	}
@@ -41,8 +40,8 @@ func (m *Model) loadRHS(a expr.Operator, labels []float64) (expr.Array, error) {
 	case len(b.Re) != m.Rows*m.Sides:
 		return b, m.misfit(shape, a)
 	}
-	if m.Sides == 1 && a.Out.IsImage() && b.Im == nil {
-		m.Given = &expr.Array{Rows: a.Out[0], Cols: a.Out[1], Re: b.Re}
+	if m.Sides == 1 && !a.Out.IsFlat() && b.Im == nil {
+		m.Given = &Picture{a.Out, b.Re}
 	}
 	return b, checkFinite(spec, b, nil)
 }
@@ -66,13 +65,17 @@ func (m *Model) openRHS() (err error) {
 
 func (m *Model) misfit(b expr.Shape, a expr.Operator) error {
 	want := fmt.Sprintf("A has %d rows", m.Rows)
-	if a.Mask != nil {
+	if a.Mask != nil && m.table != nil {
+		want = fmt.Sprintf("A has %v rows, and %d without those that lack a value", a.Mask.Shape, m.Rows)
+	} else if a.Mask != nil {
 		want = fmt.Sprintf("the mask keeps %d of %v entries", m.Rows, a.Mask.Shape)
-	} else if a.Out.IsImage() {
+	} else if !a.Out.IsFlat() {
 		want = fmt.Sprintf("A gives %v", a.Out)
 	}
 	hint := ""
-	switch {
+	switch modes := a.ModeHint(b); {
+	case modes != "":
+		hint = "; " + modes
 	case b.IsImage() && m.Cols == 1 && b[0] == m.Rows, b.IsImage() && m.Rows == 1 && b[0] == m.Cols:
 		hint = "; -A and -b may be swapped"
 	case b.IsImage() && b[0] == m.Rows && b[1] == 2:
@@ -81,9 +84,9 @@ func (m *Model) misfit(b expr.Shape, a expr.Operator) error {
 		hint = "; for several right-hand sides, add --joint if they share a support, and otherwise --each"
 	case b.IsImage() && m.spec.Joint:
 		hint = "; with --joint, each right-hand side is a column"
-	case !b.IsImage() && b[0] == m.Cols && a.Mask == nil:
+	case b.IsFlat() && b[0] == m.Cols && m.table != nil:
 		hint = fmt.Sprintf("; it has %d columns, so it may be transposed, which -A FILE.T undoes", m.Cols)
-	case !b.IsImage() && b[0] == m.Rows+1:
+	case b.IsFlat() && b[0] == m.Rows+1:
 		hint = "; if its first line is a name, such as the 0 that pandas writes, delete it"
 	}
 	return fmt.Errorf("%s: b has %v entries, but %s%s", m.spec.RHS, b, want, hint)
@@ -91,27 +94,13 @@ func (m *Model) misfit(b expr.Shape, a expr.Operator) error {
 
 // masked returns the rows of a b of full size that the mask keeps. The others may be NaN.
 func (m *Model) masked(b expr.Array, mask *expr.Mask) (expr.Array, error) {
-	k := m.Sides
-	err := checkFinite(m.spec.RHS, b, func(i int) bool {
-		_, kept := slices.BinarySearch(mask.Keep, i/k)
-		return kept
-	})
-	keep := func(all []float64) (kept []float64) {
-		if all != nil {
-			kept = make([]float64, 0, k*len(mask.Keep))
-			for _, i := range mask.Keep {
-				kept = append(kept, all[i*k:(i+1)*k]...)
-			}
-		}
-		return kept
-	}
-	known := expr.Array{Rows: len(mask.Keep), Cols: k, Re: keep(b.Re), Im: keep(b.Im)}
-	if k == 1 && mask.Shape.IsImage() && b.Im == nil {
+	known, err := keptRows(m.spec.RHS, b, m.Sides, mask)
+	if m.Sides == 1 && !mask.Shape.IsFlat() && b.Im == nil {
 		clear(b.Re)
 		for row, i := range mask.Keep {
 			b.Re[i] = known.Re[row]
 		}
-		m.Given = &expr.Array{Rows: mask.Shape[0], Cols: mask.Shape[1], Re: b.Re}
+		m.Given = &Picture{mask.Shape, b.Re}
 	}
 	return known, err
 }

@@ -2,10 +2,9 @@
 // single-vector problem that the solver takes, and its answer back into the
 // user's terms. Its messages name things by the command's flags.
 //
-// With a basis W the unknown is the coefficients x of the signal Wᵀx. With k
-// right-hand sides A becomes A ⊗ I. Complex entries become pairs. So each row of
-// the user's x is a run of entries of the solver's: its k real parts, then, if it
-// is complex, its k imaginary parts. The penalty acts on the norm of that run.
+// With k right-hand sides A becomes A ⊗ I, and complex entries become pairs. So
+// each row of the user's x is a run of entries of the solver's, and the penalty
+// acts on the norm of that run.
 package model
 
 import (
@@ -19,14 +18,16 @@ import (
 
 // Spec names the parts of a problem. An empty string is a part that is absent.
 type Spec struct {
-	File        string // holds A, b and perhaps sigma, or is A itself
-	Matrix, RHS string
-	Target      string
-	Basis       string
+	File            string // holds A, b and perhaps sigma, or is A itself
+	Matrix, RHS     string
+	Target          string
+	RowWeights      string
+	Basis, Analysis string
 
 	Weights, Groups     string
 	Lower, Upper        string // each a number or a file
 	IneqMatrix, IneqRHS string
+	EqMatrix, EqRHS     string
 	Start               string
 	Predict             string
 
@@ -37,6 +38,8 @@ type Spec struct {
 	// Options says how to read the files. With Blocks above 1, the model has
 	// only one block of the columns of A and of the entries of x.
 	Options file.Options
+	// Tell, if not nil, gets the notes on each file as it is read. They often explain an error that follows.
+	Tell func(Notes)
 }
 
 // resolve fills in what File supplies, and returns the name of its sigma.
@@ -53,6 +56,12 @@ func (s *Spec) resolve(r *reader) (sigma string, err error) {
 		return "", errors.New("-b and --target both give b; use one of them")
 	case (s.IneqMatrix == "") != (s.IneqRHS == ""):
 		return "", errors.New("--ineq-matrix and --ineq-rhs go together: they are B and h of Bx ≤ h")
+	case (s.EqMatrix == "") != (s.EqRHS == ""):
+		return "", errors.New("--eq-matrix and --eq-rhs go together: they are C and d of Cx = d")
+	case s.Basis != "" && s.Analysis != "":
+		return "", errors.New("--basis and --analysis both say what is sparse; use one of them")
+	case s.split() && s.Analysis != "":
+		return "", errors.New("--mpi cannot split --analysis: Dx mixes the entries of all ranks")
 	case s.Each && s.RHS == "":
 		return "", errors.New("--each needs -b, with a column for each problem")
 	case s.split() && s.Basis != "":
