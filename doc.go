@@ -1,6 +1,6 @@
 // Package sparsesolve holds only the benchmarks of the module:
 //
-//	go test -run '^$' -bench . -cpu 1,2
+//	GOMAXPROCS=2 go test -run '^$' -bench .
 //
 // The solver is in package continuation, its matrices and transforms in operator,
 // and its penalties in prox. The command is cmd/sparsesolve.

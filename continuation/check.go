@@ -5,7 +5,9 @@ import (
 	"context"
 	"runtime/debug"
 
+	"github.com/sparsesolve/sparsesolve/internal/solver/certify"
 	"github.com/sparsesolve/sparsesolve/internal/solver/leastsquares"
+	"github.com/sparsesolve/sparsesolve/internal/solver/splitting"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
@@ -30,7 +32,11 @@ func Check(ctx context.Context, p Problem, x []float64) (*Evidence, error) {
 	}
 	x = m.inward(x)
 	var res Result
-	if ctx.Err() == nil {
+	switch {
+	case ctx.Err() != nil:
+	case m.Analysis != nil:
+		err = m.answer(&res, certify.Judge(m.Problem, splitting.Explain(m.Problem, x, m.Unlimited())))
+	default:
 		err = m.answer(&res, leastsquares.Multipliers(m.Problem, x, m.Unlimited()))
 	}
 	if err := cmp.Or(m.K.Err(), err, ctx.Err()); err != nil {

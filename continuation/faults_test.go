@@ -132,7 +132,7 @@ func TestFloat32ArithmeticPasses(t *testing.T) {
 
 func TestOperatorFailsMidway(t *testing.T) {
 	for _, method := range []continuation.Method{continuation.Adaptive, continuation.Published} {
-		for _, call := range []int{1, 5, 30, 31, 60} {
+		for _, call := range []int{1, 5, 20, 21, 30} {
 			_, err := continuation.Solve(t.Context(), spoiled(func(f *faulty, dst []float64, _ bool) {
 				if f.calls == call {
 					dst[3] = math.NaN()

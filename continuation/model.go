@@ -40,6 +40,15 @@ type rewrite struct {
 // newModel checks the input and measures the operators. It is collective, and all
 // ranks get the same error.
 func newModel(ctx context.Context, p *Problem, s *Settings, lambda float64) (*model, error) {
+	m, err := unmeasuredModel(ctx, p, s, lambda)
+	if err != nil {
+		return nil, err
+	}
+	return m, m.Measure()
+}
+
+// unmeasuredModel is newModel for a search, which estimates A's norms only if it needs them.
+func unmeasuredModel(ctx context.Context, p *Problem, s *Settings, lambda float64) (*model, error) {
 	m, err := stateModel(ctx, p, s, lambda)
 	if err != nil {
 		return nil, err
@@ -49,6 +58,7 @@ func newModel(ctx context.Context, p *Problem, s *Settings, lambda float64) (*mo
 			return nil, err
 		}
 	}
+	m.spec.DeferProbes = true
 	return m, m.build()
 }
 

@@ -37,7 +37,7 @@ func SolvePenalized(ctx context.Context, p Problem, lambda float64, settings *Se
 func solve(ctx context.Context, p *Problem, settings Settings, lambda float64) (*Result, error) {
 	defer parallel.Settle()
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	m, err := newModel(ctx, p, &settings, lambda)
+	m, err := unmeasuredModel(ctx, p, &settings, lambda)
 	if err != nil {
 		return nil, err
 	}

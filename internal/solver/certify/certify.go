@@ -63,6 +63,9 @@ func (c *Candidate) Beats(other *Candidate) bool {
 // products. The candidate keeps the slices. Judge borrows the problem's gradient, and
 // changes the selection of columns.
 func Judge(p *problem.Problem, at problem.Point) *Candidate {
+	if p.Analysis != nil {
+		return judgeAnalysis(p, at)
+	}
 	c := &Candidate{Point: at, Excess: math.Inf(1)}
 	p.K.Check(func() {
 		e := examination{Problem: p, c: c}

@@ -14,17 +14,40 @@ import (
 // The range of ‖b‖ and of the columns' norms in which no square overflows.
 const LargestNorm, SmallestNorm = 1e40, 1e-40
 
-// measure finds the norms of A's columns, unless they are given, and from them the metric.
-func (p *Problem) measure(norms []float64) error {
-	k := p.K
+// readNorms sets the metric from the norms of A's columns, if those are given or known.
+// Otherwise they are estimated, now or later.
+func (p *Problem) readNorms(s *Spec) error {
+	k, norms := p.K, p.Order.Inward(s.Norms)
 	p.gradient = mem.Make[float64](k.Cols)
-	if !p.Ranks.Any(norms != nil) {
-		norms = mem.Make[float64](k.Cols)
-		var known bool
-		if known, p.atZero = k.KnownNorms(norms, p.gradient, k.RHS[:k.Rows]); !known {
-			k.MeasureNorms(norms, p.gradient, false)
-		}
+	if p.Ranks.Any(norms != nil) {
+		return p.useNorms(norms)
 	}
+	norms = mem.Make[float64](k.Cols)
+	var known bool
+	if known, p.atZero = k.KnownNorms(norms, p.gradient, k.RHS[:k.Rows]); known {
+		return p.useNorms(norms)
+	}
+	p.unmeasured, p.atZero, p.Terms.Metric = true, false, separable.Field{}
+	if s.DeferProbes && s.Constraints == nil && s.Analysis == nil {
+		return nil
+	}
+	return p.Measure()
+}
+
+// Measure estimates the norms of A's columns from random products, if that was put off.
+// Until then the metric is 0. It is collective.
+func (p *Problem) Measure() error {
+	if !p.unmeasured {
+		return nil
+	}
+	p.unmeasured = false
+	norms := mem.Make[float64](p.K.Cols)
+	p.K.MeasureNorms(norms, p.Gradient(), false)
+	return p.useNorms(norms)
+}
+
+func (p *Problem) useNorms(norms []float64) error {
+	k := p.K
 	if err := p.Agree(k.Err()); err != nil {
 		return err
 	}

@@ -42,8 +42,10 @@ type Spec struct {
 
 	// Norms is nil, or has the norms of A's columns. New takes it over.
 	Norms []float64
-	Tol   float64
-	Needs Needs
+	// DeferProbes leaves it to Measure to estimate norms that are not known.
+	DeferProbes bool
+	Tol         float64
+	Needs       Needs
 	// Products is how many have been spent already, and MaxProducts their limit or 0.
 	Products    float64
 	MaxProducts int
@@ -70,6 +72,8 @@ type Problem struct {
 	// gradient is room for a product with Kᵀ. While atZero, it holds Aᵀb.
 	gradient []float64
 	atZero   bool
+	// unmeasured says that the metric waits for Measure.
+	unmeasured bool
 }
 
 // Analysis is a penalty on Dx. The products with D are those of the System.
@@ -96,11 +100,13 @@ func New(ctx context.Context, s Spec) (*Problem, error) {
 	p.Memory.agree(p.Ranks)
 	config.Order, config.PackBytes = p.Order, p.Memory.Columns
 	p.K = system.New(ctx, config)
-	if err := p.measure(p.Order.Inward(s.Norms)); err != nil {
+	if err := p.readNorms(&s); err != nil {
 		return nil, err
 	}
 	if p.Analysis != nil {
-		return nil, BadInput("no method takes an analysis operator")
+		if err := p.measureAnalysis(); err != nil {
+			return nil, err
+		}
 	}
 	if s.Constraints != nil {
 		p.rowNorms = p.K.ScaleRows(p.Terms, s.Limits, cmp.Or(p.RHSNorm, 1))

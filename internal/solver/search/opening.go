@@ -7,6 +7,7 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/equilibrate"
 	"github.com/sparsesolve/sparsesolve/internal/solver/homotopy"
 	"github.com/sparsesolve/sparsesolve/internal/solver/leastsquares"
+	"github.com/sparsesolve/sparsesolve/internal/solver/oamp"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/reweight"
 )
@@ -53,7 +54,7 @@ func (s *search) skipWarmStart() string {
 	switch {
 	case s.Start == nil:
 		return "none was given"
-	case s.Resume != nil && s.Resume.Theta > 0:
+	case s.Resume != nil && !s.Resume.Answer && (s.Resume.Theta > 0 || s.Resume.State != nil || s.Resume.Stage == orthogonalAMP):
 		return "the checkpoint is in the middle of a stage"
 	}
 	return s.skipIfConverged()
@@ -62,10 +63,35 @@ func (s *search) skipWarmStart() string {
 func (s *search) judgeWarmStart(problem.Budget) *certify.Candidate {
 	at := problem.Point{X: slices.Clone(s.Start)}
 	if s.Resume != nil {
-		at.Y = s.Resume.Y
+		at.Y, at.Split, at.Dual = s.Resume.Y, s.Resume.Split, s.Resume.Dual
 	}
 	s.warm = certify.Judge(s.Problem, at)
 	return s.warm
+}
+
+func (s *search) skipOrthogonalAMP() string {
+	switch {
+	case s.converged():
+		return alreadyConverged
+	case s.Start != nil && (s.Resume == nil || s.Resume.Stage != orthogonalAMP):
+		return "it takes no warm start"
+	}
+	return oamp.Unsuited(s.Problem)
+}
+
+// orthogonalAMP stands in for the first homotopy, which would take twice the work, if it converges.
+func (s *search) orthogonalAMP(budget problem.Budget) *certify.Candidate {
+	start, _ := s.resumed()
+	at, ended := oamp.Run(s.Problem, start, budget, oamp.Defaults)
+	if s.Start = nil; at.X == nil {
+		s.remark = "dropped: " + ended
+		return nil
+	}
+	c := certify.Judge(s.Problem, at)
+	if c.Converged {
+		s.first, s.firstWork, s.how = c, 2*s.K.Work, homotopy.Outcome{Landed: true}
+	}
+	return c
 }
 
 func (s *search) firstOptions() homotopy.Options {

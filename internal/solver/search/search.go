@@ -3,6 +3,7 @@
 package search
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -97,6 +98,8 @@ type search struct {
 	restartNames []string
 
 	running  string
+	remark   string // how the running stage ended, if it knows better than its candidate
+	err      error
 	stages   []Stage
 	reported float64 // the products that the stages so far account for
 	done     float64
@@ -111,10 +114,14 @@ func Run(p *problem.Problem, settings Settings) (*Outcome, error) {
 	}
 	s.record(Stage{Name: "set-up", Ended: "done"})
 	for _, row := range s.table() {
-		s.take(row)
+		if s.take(row); s.err != nil {
+			return nil, s.err
+		}
 	}
 	if s.best == nil { // a limit came before any stage ended
-		s.take(stage{name: "start", run: (*search).judgeStart})
+		if s.take(stage{name: "start", run: (*search).judgeStart}); s.err != nil {
+			return nil, s.err
+		}
 	}
 	out := s.verdict()
 	if s.meter.Cut {
@@ -143,7 +150,12 @@ func (s *search) take(row stage) {
 	if row.work != nil {
 		work = row.work(s)
 	}
-	s.running, s.meter.Current = row.name, nil
+	if row.name != orthogonalAMP { // which is worth running because it needs no norms
+		if s.err = s.Measure(); s.err != nil {
+			return
+		}
+	}
+	s.running, s.meter.Current, s.remark = row.name, nil, ""
 	budget := s.meter.Allow(work)
 	c := row.run(s, budget)
 	s.offer(c)
@@ -156,6 +168,8 @@ func (s *search) take(row stage) {
 		report.Ended = "stopped at the solve's limit"
 	case s.K.Work > budget.End:
 		report.Ended = "spent its budget"
+	case s.remark != "":
+		report.Ended = s.remark
 	case c == nil:
 		report.Ended = "found no point"
 	case c.Feasible:
@@ -204,7 +218,7 @@ func (s *search) record(report Stage) {
 }
 
 func (s *search) failure() error {
-	if err := s.K.Err(); err != nil || s.Checkpoint == nil {
+	if err := cmp.Or(s.K.Err(), s.err); err != nil || s.Checkpoint == nil {
 		return err
 	}
 	return s.Checkpoint.err

@@ -6,6 +6,7 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/amp"
 	"github.com/sparsesolve/sparsesolve/internal/solver/homotopy"
 	"github.com/sparsesolve/sparsesolve/internal/solver/reweight"
+	"github.com/sparsesolve/sparsesolve/internal/solver/splitting"
 )
 
 // The names of the stages that others refer to.
@@ -15,6 +16,8 @@ const (
 	Printed  = "exact penalty"
 	// Restart is the first stage that looks for a lower minimum.
 	Restart = "message passing"
+
+	orthogonalAMP = "orthogonal AMP"
 )
 
 // The stages run from the top down. Each is skipped, with the reason, if it has nothing
@@ -24,6 +27,7 @@ var (
 	opening = []stage{
 		{"origin", (*search).skipOrigin, nil, (*search).judgeOrigin},
 		{"warm start", (*search).skipWarmStart, nil, (*search).judgeWarmStart},
+		{orthogonalAMP, (*search).skipOrthogonalAMP, nil, (*search).orthogonalAMP},
 		{Homotopy, (*search).skipIfConverged, nil, (*search).firstHomotopy},
 		{"even rows", (*search).skipEvenRows, nil, (*search).evenRows},
 		{"feasibility", (*search).skipIfLanded, nil, (*search).feasibility},
@@ -53,6 +57,12 @@ var (
 		{"pruning", (*search).skipUnlessFlat, (*search).pruningWork, (*search).prune},
 		{"last resort", (*search).skipLastResort, nil, (*search).lastResort},
 	}
+	// analysis is for a penalty on Dx.
+	analysis = []stage{
+		{"warm start", (*search).skipWarmStart, nil, (*search).judgeWarmStart},
+		{"splitting", (*search).skipIfConverged, nil, split(splitting.Options{})},
+		{"slow splitting", (*search).skipSlowSplitting, nil, split(splitting.Options{Slow: true})},
+	}
 	// printed is the whole of the paper's method.
 	printed = []stage{{Printed, nil, nil, (*search).exactPenalty}}
 	// debias comes after the verdict, which it does not change.
@@ -60,8 +70,11 @@ var (
 )
 
 func (s *search) table() []stage {
-	if s.Printed != nil {
+	switch {
+	case s.Printed != nil:
 		return printed
+	case s.Analysis != nil:
+		return analysis
 	}
 	return slices.Concat(opening, restarts, closing)
 }
