@@ -82,8 +82,8 @@ func (g *generateCommand) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	for i, m := range []*file.Matrix{stored, file.NewVector(p.B), file.NewVector(p.X), file.NewVector([]float64{p.Sigma})} {
-		if err := unlessStopped(cmd.Context(), func() error { return file.Write(paths[i], m) }); err != nil {
-			return failure(err)
+		if err := unlessStopped(cmd.Context(), func() error { return failure(file.Write(paths[i], m)) }); err != nil {
+			return err
 		}
 	}
 	a := paths[0]

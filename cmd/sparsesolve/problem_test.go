@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsesolve/sparsesolve/operator/file"
@@ -172,4 +173,49 @@ func TestWhatIsLeftOutOfATableIsNamed(t *testing.T) {
 	_, x := s.solve(peopleFlags + "--drop pay -b pay.txt")
 	s.recovers(x, want, 1e-9)
 	s.mentions(s.expect(exitUsage, "solve -A eye(9) -b pay.txt --sigma 1 --drop-missing").stderr, "one file")
+}
+
+func TestARowsWeightCountsAsCopiesOfIt(t *testing.T) {
+	s := newSandbox(t)
+	for sides, flags := range map[int]string{1: "--intercept --normalize --sigma-rel 0.2", 2: "--joint --intercept --noise-std 0.1"} {
+		c := s.plant(sides)
+		var weights, a, b []float64
+		for i := range caseRows {
+			weights = append(weights, float64(i%4))
+			a, b = append(a, slices.Repeat(c.a.RawRowView(i), i%4)...), append(b, slices.Repeat(c.b.RawRowView(i), i%4)...)
+		}
+		s.save("w.txt", weights...)
+		flags += " --penalty l1 --tol 1e-7 -A A.npy -b b.npy"
+		weighted, x := s.solve(flags + " --row-weights w.txt")
+		s.must(file.Write("A.npy", file.NewDense(len(b)/sides, caseCols, a)))
+		s.must(file.Write("b.npy", file.NewDense(len(b)/sides, sides, b)))
+		repeated, want := s.solve(flags)
+		s.near(flags+": sigma", weighted.number("sigma"), repeated.number("sigma"), 1e-12)
+		s.recovers(x, want, 1e-4)
+	}
+
+	s.must(file.Write("z.npy", file.NewVector([]complex128{1 + 2i, 7i, 5})))
+	s.save("ones.txt", 1, 1, 1)
+	const mean = "-A ones.txt -b z.npy --lambda 1e6 --penalty l1 --row-weights w.txt"
+	s.save("w.txt", 3, 0, 1)
+	_, x := s.solve(mean)
+	s.recovers(x, []float64{2, 1.5}, 1e-4)
+	for want, weights := range map[string][]float64{"negative": {1, -1, 1}, "zero everywhere": {0, 0, 0}, "A has 3 rows": {1, 2}} {
+		s.save("w.txt", weights...)
+		s.mentions(s.expect(exitUsage, "solve "+mean).stderr, "--row-weights", want)
+	}
+}
+
+func TestEqualitiesHoldToRounding(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(1)
+	s.save("column.txt", slices.Repeat([]float64{1}, caseCols)...)
+	s.write("row.txt", strings.Repeat("1 ", caseCols))
+	for _, ones := range []string{"row.txt", "column.txt"} {
+		_, x := s.solve(caseFlags + " --eq-rhs -0.5 --eq-matrix " + ones)
+		s.recovers(x, c.signal(), 0.01)
+		s.near("the sum", floats.Sum(x), -0.5, 1e-11)
+	}
+	s.mentions(s.expect(exitUsage, "solve "+caseFlags+" --eq-rhs 1").stderr, "go together")
+	s.mentions(s.expect(exitUsage, "solve "+caseFlags+" --eq-matrix row.txt --eq-rhs b.npy").stderr, "--eq-rhs: b.npy has 40 entries")
 }

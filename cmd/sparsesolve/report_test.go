@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"math"
 	"slices"
 	"strings"
@@ -68,5 +69,46 @@ func TestHistoryIsThinnedEvenly(t *testing.T) {
 		if step.Iterations != i*p.stride {
 			t.Fatalf("step %d is iteration %d, with a stride of %d", i, step.Iterations, p.stride)
 		}
+	}
+}
+
+func TestTheStagesAccountForTheProducts(t *testing.T) {
+	s := newSandbox(t)
+	s.plant(1)
+	got := s.expect(exitOK, "solve --json --verbose --effort thorough "+caseFlags)
+	var r struct {
+		Products float64
+		Stages   []continuation.Stage
+	}
+	s.must(json.Unmarshal([]byte(got.stdout), &r))
+	lines, sum := strings.Split(strings.TrimSpace(got.stderr), "\n"), 0.0
+	if len(r.Stages) < 2 || len(lines) != len(r.Stages) {
+		t.Fatalf("the stages are %v, and --verbose prints\n%s", r.Stages, got.stderr)
+	}
+	for i, stage := range r.Stages {
+		s.mentions(lines[i], stage.Name, stage.Ended, stage.Skipped)
+		sum += stage.Products
+	}
+	s.near("the stages' products", sum, r.Products, 0.05)
+}
+
+func TestMaxProductsBoundsTheWork(t *testing.T) {
+	s := newSandbox(t)
+	s.plant(1)
+	report := s.decode(s.expect(exitStopped, "solve --json -A A.npy -b b.npy --sigma 1e-4 --max-products 30").stdout)
+	if report["status"] != "iteration_limit" || !(report.number("products") <= 30) {
+		t.Errorf("the report is %v", report)
+	}
+	s.mentions(s.expect(exitUsage, "solve --max-products 0 "+caseFlags).stderr, "--max-products is 0")
+}
+
+func TestAWarningDuringTheSolveIsGivenOnce(t *testing.T) {
+	var log strings.Builder
+	p := newProgress(&log, false, false)
+	for minute := range 3 {
+		p.show(continuation.Progress{Warning: "too small"}, time.Duration(minute)*time.Minute)
+	}
+	if rest := p.unsaid("too small", "other"); strings.Count(log.String(), "warning: too small") != 1 || !slices.Equal(rest, []string{"other"}) {
+		t.Errorf("%q is left to say after\n%s", rest, &log)
 	}
 }

@@ -2,7 +2,7 @@ package main
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"os"
 	"os/signal"
 	"syscall"
@@ -42,12 +42,14 @@ func secondRequest(signals <-chan os.Signal, stop func(), now func() time.Time) 
 	}
 }
 
+var errInterrupted = &exitError{exitStopped, errors.New("interrupted; no file is left half written")}
+
 // unlessStopped runs work that reads and writes files, which may take minutes or
 // wait on a pipe, but returns as soon as ctx ends. A file that is then half
 // written stays as it was.
 func unlessStopped(ctx context.Context, work func() error) error {
-	if err := ctx.Err(); err != nil {
-		return err
+	if ctx.Err() != nil {
+		return errInterrupted
 	}
 	done := make(chan error, 1)
 	go func() { done <- work() }()
@@ -56,6 +58,6 @@ func unlessStopped(ctx context.Context, work func() error) error {
 		return err
 	case <-ctx.Done():
 		atomicfile.Abandon()
-		return fmt.Errorf("interrupted: %w", ctx.Err())
+		return errInterrupted
 	}
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"io"
 	"os"
 	"syscall"
@@ -38,7 +37,7 @@ func TestAnInterruptedWriteLeavesNothingBehind(t *testing.T) {
 		})
 		return nil
 	})
-	if left, _ := os.ReadDir("."); !errors.Is(err, context.Canceled) || len(left) != 1 {
+	if left, _ := os.ReadDir("."); exitCode(err) != exitStopped || len(left) != 1 {
 		t.Errorf("got %v, and the folder has %v", err, left)
 	}
 	if close(resume); <-written == nil || s.text("old.txt") != "precious" {

@@ -13,7 +13,11 @@ import (
 func (m *Model) loadOperators() (a expr.Operator, basis *expr.Operator, labels []float64, err error) {
 	var transform *expr.Expr
 	var input expr.Shape
-	if d, err := parse(m.spec.Analysis); err == nil { // loadPenalised reports a mistake
+	if m.spec.Analysis != "" {
+		d, err := parse(m.spec.Analysis)
+		if err != nil {
+			return a, nil, nil, fmt.Errorf("--analysis: %w", err)
+		}
 		input = d.Shape()
 	}
 	if m.spec.Basis != "" {

@@ -26,12 +26,13 @@ type pdfCanvas struct {
 	width, height vg.Length
 	fonts         map[string]bool
 	images        int
+	lineWidths    []vg.Length // the current one is last, after those that Push saved
 }
 
 func newPDFCanvas(width, height vg.Length) vg.CanvasWriterTo {
 	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: width.Points(), Ht: height.Points()}})
 	doc.AddPage()
-	c := &pdfCanvas{doc: doc, width: width, height: height, fonts: make(map[string]bool)}
+	c := &pdfCanvas{doc: doc, width: width, height: height, fonts: make(map[string]bool), lineWidths: []vg.Length{0}}
 	vg.Initialize(c)
 	return c
 }
@@ -46,13 +47,33 @@ func emit[T ~float64](c *pdfCanvas, operator string, operands ...T) {
 }
 
 func (c *pdfCanvas) Size() (width, height vg.Length) { return c.width, c.height }
-func (c *pdfCanvas) SetLineWidth(width vg.Length)    { emit(c, "w", width) }
-func (c *pdfCanvas) Push()                           { c.doc.RawWriteStr("q") }
-func (c *pdfCanvas) Pop()                            { c.doc.RawWriteStr("Q") }
 func (c *pdfCanvas) Translate(by vg.Point)           { emit(c, "cm", 1, 0, 0, 1, by.X, by.Y) }
 func (c *pdfCanvas) Scale(x, y float64)              { emit(c, "cm", x, 0, 0, y, 0, 0) }
-func (c *pdfCanvas) Stroke(p vg.Path)                { c.paint(p, "S") }
 func (c *pdfCanvas) Fill(p vg.Path)                  { c.paint(p, "f") }
+
+func (c *pdfCanvas) Push() {
+	c.lineWidths = append(c.lineWidths, *c.lineWidth())
+	c.doc.RawWriteStr("q")
+}
+
+func (c *pdfCanvas) Pop() {
+	c.lineWidths = c.lineWidths[:len(c.lineWidths)-1]
+	c.doc.RawWriteStr("Q")
+}
+
+func (c *pdfCanvas) lineWidth() *vg.Length { return &c.lineWidths[len(c.lineWidths)-1] }
+
+func (c *pdfCanvas) SetLineWidth(width vg.Length) {
+	*c.lineWidth() = width
+	emit(c, "w", width)
+}
+
+// Stroke draws no line of width 0, which to PDF would be the thinnest that shows.
+func (c *pdfCanvas) Stroke(p vg.Path) {
+	if *c.lineWidth() > 0 {
+		c.paint(p, "S")
+	}
+}
 
 func (c *pdfCanvas) Rotate(angle float64) {
 	sin, cos := math.Sincos(angle)

@@ -11,6 +11,7 @@ import (
 	"math"
 	"os/exec"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/sparsesolve/sparsesolve/continuation"
@@ -156,6 +157,38 @@ func TestAPDFHasTheTextThatWasDrawn(t *testing.T) {
 	for _, want := range append(s.Names, "Ax − b") {
 		if err != nil || !bytes.Contains(text, []byte(want)) || bytes.Contains(text, []byte("Error")) {
 			t.Errorf("want %q in %q, %v", want, text, err)
+		}
+	}
+}
+
+// Poppler's picture of a PDF is that of the PNG, but for the edges of lines and letters.
+func TestAPDFLooksLikeThePNG(t *testing.T) {
+	s := solution(0, 0.5, 1, 0.25)
+	s.After = &Image{Rows: 2, Cols: 2, Pixels: s.X}
+	render := exec.CommandContext(t.Context(), "pdftoppm", "-png", "-r", strconv.Itoa(dpi), "-")
+	render.Stdin = bytes.NewReader(drawn(t, "f.pdf", s))
+	out, err := render.Output()
+	if errors.Is(err, exec.ErrNotFound) || testing.Short() {
+		t.Skip("this needs poppler's pdftoppm, and some time")
+	}
+	got, err := png.Decode(bytes.NewReader(out))
+	if err != nil {
+		t.Fatal(err)
+	}
+	const tile = 24
+	want := decoded(t, s)
+	ink := func(img image.Image, left, top int) (share float64) {
+		for k := range tile * tile {
+			_, g, _, _ := img.At(left+k%tile, top+k/tile).RGBA()
+			share += (1 - float64(g)/math.MaxUint16) / (tile * tile)
+		}
+		return share
+	}
+	for top := 0; top+tile < want.Bounds().Dy(); top += tile {
+		for left := 0; left+tile < want.Bounds().Dx(); left += tile {
+			if a, b := ink(got, left, top), ink(want, left, top); math.Abs(a-b) > 0.1 || a > 0.02 && ink(want, max(left-1, 0), max(top-1, 0))+b+ink(want, left+1, top+1) == 0 {
+				t.Fatalf("the tile at %d, %d has %.3f of ink, and in the PNG %.3f", left, top, a, b)
+			}
 		}
 	}
 }
