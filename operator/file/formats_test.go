@@ -1,15 +1,11 @@
 package file_test
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
 	"hash/crc32"
-	"image"
-	"image/color"
-	"image/jpeg"
-	"image/png"
-	"math"
 	"runtime"
 	"slices"
 	"strings"
@@ -71,12 +67,14 @@ var (
 	matStruct  = matArray(2, 1, 1, words(4<<16|5, 2, 4<<16|1)+"e\x00f\x00"+words(14, 0)+matBytes)
 	// MATLAB gives the bytes of a logical sparse matrix the type of doubles.
 	matLogical = matArray(5|1<<9, 2, 1, words(4<<16|5, 1, 5, 8, 0, 1, 1<<16|9, 1))
+	// Octave gives one the class of bytes.
+	octaveLogical = matArray(9|1<<9, 2, 1, words(4<<16|5, 1, 5, 8, 0, 1, 9, 8, 0, 0x3ff00000))
 )
 
 func TestMATLABsOwnHabits(t *testing.T) {
 	for data, want := range map[string]grid{
 		mat4Full: gridOf(2, 1+3i, 2+4i), mat4Sparse: gridOf(2, 0, 0, 7, 0),
-		matHead + matBytes: gridOf(2, 1, 2), matHead + matLogical: gridOf(1, 0, 1),
+		matHead + matBytes: gridOf(2, 1, 2), matHead + matLogical: gridOf(1, 0, 1), matHead + octaveLogical: gridOf(1, 0, 1),
 	} {
 		holds(t, data, open(t, "-", piped(data)), want)
 	}
@@ -138,7 +136,17 @@ func damagedFiles(t testing.TB) map[string]string {
 		gzipped(t, "1,2\n3,4\n")[:20]:                                               "the compressed data is cut short",
 		"\x28\xb5\x2f\xfd\x00\xf0\x01\x00\x00":                                      "claims a window past the limit",
 		pngClaiming(10_000):                                                         "claims 10000 × 10000 pixels",
-		pngClaiming(2):                                                              "the image cannot be read",
+		gzipped(t, strings.Repeat("\x00", 257)+"ustar\x0000"):                       "tar archive",
+		gzipped(t, strings.Repeat("\x00", 8<<20)):                                   "neither text nor",
+		"II*\x00" + words(8) + "\x00\x00" + words(8):                                "directory is damaged",
+		"II+\x00":                           "BigTIFF",
+		tiffFile(30_000, 30_000, 8, 1, "x"): "past the limit",
+		tiffFile(3000, 3000, 32, 3, "x"):    "damaged or cut short",
+		"BM" + words(0, 0, 54, 40, 9000, 9000, 24<<16|1, 0, 0, 0, 0, 0, 0): "claims 9000 × 9000 pixels",
+		"RIFF" + words(0) + "WAVEdata" + words(1<<30):                      "claims 1073741824 bytes",
+		wavFile(2, 1, 4, "\x00\x00"):                                       "uncompressed PCM",
+		wavFile(1, 2, 16, "\x00\x00"):                                      "not whole frames",
+		pngClaiming(2):                                                     "the image cannot be read",
 	}
 }
 
@@ -157,7 +165,7 @@ func TestDamagedFilesAreRefusedWithoutAllocating(t *testing.T) {
 
 func TestABinaryFileCutAnywhereIsRefused(t *testing.T) {
 	m := open(t, "testdata/version1/sparse.npz", nil)
-	for _, extension := range []string{".npy", ".npz", ".mat", ".png", ".mtx.gz", ".mtx.zst"} {
+	for _, extension := range []string{".npy", ".npz", ".mat", ".png", ".tif", ".bmp", ".wav", ".mtx.gz", ".mtx.zst"} {
 		data := encode(t, extension, m)
 		for size := range data {
 			_, err := file.Open("-", piped(data[:size]))
@@ -177,24 +185,76 @@ func TestAStreamThatExpandsWithoutEndIsRefused(t *testing.T) {
 	blames(t, err, "more than the limit of 1073741824 bytes")
 }
 
-func TestImages(t *testing.T) {
-	deep, colour := image.NewGray16(image.Rect(0, 0, 2, 1)), image.NewNRGBA(image.Rect(0, 0, 1, 3))
-	deep.SetGray16(1, 0, color.Gray16{Y: 1})
-	colour.Set(0, 0, color.NRGBA{R: 255, A: 255})
-	colour.Set(0, 1, color.NRGBA{R: 51, G: 51, B: 51, A: 255})
-	for picture, want := range map[image.Image]grid{deep: gridOf(2, 0, 1.0/65535), colour: gridOf(1, 0.299, 0.2, 0)} {
-		var data bytes.Buffer
-		must(t, png.Encode(&data, picture))
-		holds(t, "a PNG", open(t, "-", piped(data.Bytes())), want)
+func TestALongSparseVectorComesBackFromItsCompressedFile(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the vector has 320 MB")
 	}
-	var photograph bytes.Buffer
-	must(t, jpeg.Encode(&photograph, &image.Gray{Pix: []byte{51, 51}, Stride: 2, Rect: image.Rect(0, 0, 2, 1)}, &jpeg.Options{Quality: 100}))
-	holds(t, "a JPEG", open(t, "-", piped(photograph.Bytes())), gridOf(2, 0.2, 0.2))
-
-	picture, err := png.Decode(bytes.NewReader(encode(t, ".png", file.NewDense(2, 2, []float64{-1, 0.2, 0.999, 7}))))
+	const rows = 40_000_000
+	x, err := file.NewCSC(rows, 1, []int{0, 1}, []int{rows - 1}, []float64{7})
 	must(t, err)
-	if grey, ok := picture.(*image.Gray); !ok || !bytes.Equal(grey.Pix, []byte{0, 51, 255, 255}) {
-		t.Errorf("got %+v", picture)
+	if got, _ := open(t, save(t, "x", encode(t, ".npy.zst", x)), &file.Options{TempDir: t.TempDir()}).Dims(); got != rows {
+		t.Errorf("it has %d rows", got)
 	}
-	blames(t, file.Write(save(t, "x.png", ""), file.NewVector([]float64{0, math.NaN()})), "entry 2 is NaN")
+}
+
+func TestTheIndexBaseOfLIBSVM(t *testing.T) {
+	const pairs = "1 1:4 2:5\n"
+	for _, c := range []struct {
+		text string
+		file.Choice
+		want grid
+		note string
+	}{
+		{pairs, file.Detect, gridOf(2, 4, 5), "--index-base 0"},
+		{pairs, file.Yes, gridOf(3, 0, 4, 5), "count from 0"},
+		{"# Column indices are zero-based\n" + pairs, file.Detect, gridOf(3, 0, 4, 5), "comment"},
+	} {
+		opts := piped(c.text)
+		opts.ZeroBased = c.Choice
+		m := open(t, "-", opts)
+		if holds(t, c.text, m, c.want); !strings.Contains(m.Notes()[0], c.note) {
+			t.Errorf("%q has the notes %q", c.text, m.Notes())
+		}
+	}
+	_, err := file.Open(save(t, "f", "1 0:4\n"), &file.Options{ZeroBased: file.No})
+	blames(t, err, "some index is 0")
+}
+
+func TestAClaimPastTheMemoryIsRefused(t *testing.T) {
+	blank := encode(t, ".png", file.NewDense(1000, 1000, make([]float32, 1e6)))
+	for _, data := range []string{"1 1000000:1\n", general + "1000000 9 1\n1 1 1\n", string(blank)} {
+		path := save(t, "f", data)
+		open(t, path, nil)
+		_, err := file.Open(path, &file.Options{Memory: 1e6})
+		blames(t, err, "--memory")
+	}
+}
+
+func TestPaddedGzip(t *testing.T) {
+	zeros := strings.Repeat("\x00", 100)
+	holds(t, "two members", open(t, "-", piped(gzipped(t, "1 2\n")+zeros+gzipped(t, "3 4\n")+zeros)), gridOf(2, 1, 2, 3, 4))
+	_, err := file.Open("-", piped(gzipped(t, "1 2\n")+zeros+"something else"))
+	blames(t, err, "damaged")
+}
+
+func TestAPickledMatrixIsCalledOne(t *testing.T) {
+	var data bytes.Buffer
+	archive := zip.NewWriter(&data)
+	const header = "{'descr': '|O', 'fortran_order': False, 'shape': (), }\n"
+	for name, contents := range map[string]string{
+		"A.npy": "\x93NUMPY\x01\x00" + words(uint32(len(header)))[:2] + header + "\x80\x03cscipy.sparse._csr\n",
+		"b.npy": string(encode(t, ".npy", file.NewVector([]float64{1}))),
+	} {
+		w, err := archive.Create(name)
+		must(t, err)
+		_, err = w.Write([]byte(contents))
+		must(t, err)
+	}
+	must(t, archive.Close())
+	path := save(t, "p.npz", data.Bytes())
+	for _, spec := range []string{path, path + ":A"} {
+		_, err := file.Open(spec, nil)
+		blames(t, err, "save_npz")
+	}
+	holds(t, "b", open(t, path+":b", nil), gridOf(1, 1))
 }

@@ -19,6 +19,7 @@ import (
 func survives(t *testing.T, data []byte, format string, choice uint8) {
 	opts := piped(data)
 	opts.Format, opts.Blocks, opts.Block = format, int(choice%3+1), int(choice%3)
+	opts.Volumes = true
 	opts.Target = []string{"", "", "1", "2"}[choice/3%4]
 	m, err := file.Open("-", opts)
 	if err != nil {
@@ -83,13 +84,24 @@ func FuzzNPZ(f *testing.F)          { fuzz(f, "", ".npz") }
 func FuzzCompressed(f *testing.F)   { fuzz(f, "", ".mtx.gz .npy.zst", "BZh91AY&SY") }
 func FuzzMAT4(f *testing.F)         { fuzz(f, "", "", mat4Full, mat4Sparse) }
 func FuzzMAT5(f *testing.F) {
-	fuzz(f, "", ".mat", append(textSeeds(f, "IM"), matHead+matStruct, matHead+matLogical)...)
+	fuzz(f, "", ".mat", append(textSeeds(f, "IM"), matHead+matStruct, matHead+matLogical, matHead+octaveLogical)...)
 }
 
 func FuzzImage(f *testing.F) {
 	var photograph strings.Builder
 	must(f, jpeg.Encode(&photograph, image.NewGray(image.Rect(0, 0, 2, 2)), nil))
-	fuzz(f, "", ".png", photograph.String())
+	fuzz(f, "", ".png .bmp .pgm", photograph.String(), "P3 1 1 255\n1 2 3\n")
+}
+
+func FuzzTIFF(f *testing.F) {
+	stack := file.NewDense(4, 1, []float64{1, 2, 3, 4})
+	stack.SetSlices(2)
+	stack.SetMedia(file.Media{Bits: 32, Float: true})
+	fuzz(f, "", ".tif", tiffFile(1, 2, 16, 2, "\x00\x80\x00\x40"), string(encode(f, ".tif", stack)))
+}
+
+func FuzzWAV(f *testing.F) {
+	fuzz(f, "", ".wav", wavFile(1, 1, 24, "\x00\x00\x80"), wavFile(3, 1, 32, words(0)))
 }
 
 // FuzzSciPy changes the members of a sparse .npz, which checksums hide from FuzzNPZ.

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/sparsesolve/sparsesolve/operator/file"
 )
 
 func TestSciPyAgreesBothWays(t *testing.T) {
@@ -39,7 +41,7 @@ func TestSciPyAgreesBothWays(t *testing.T) {
 		numbers := make([]float64, len(raw)/8)
 		_, err := binary.Decode(raw, binary.LittleEndian, numbers)
 		must(t, err)
-		m := open(t, "theirs/"+f.Name(), nil)
+		m := open(t, "theirs/"+f.Name(), &file.Options{Volumes: true})
 		holds(t, f.Name(), m, grid{int(numbers[0]), int(numbers[1]), numbers[2:]})
 		if name := f.Name(); strings.Contains(name, "False") || strings.Contains(name, "F.npy") && strings.ContainsAny(name, "fc") || name == "jumbled.npz" {
 			for _, extension := range []string{".npy", ".npz", ".mtx", ".mat", ".csv", ".txt"} {

@@ -21,6 +21,7 @@ func TestNotesNameAllThatIsLeftOut(t *testing.T) {
 			"column 3 is empty", `the target is column 4 ("y"), since --target 2 counts only`, "2 rows are left out as commented out (lines 4 and 6)",
 			"remarks after column 4 are left out (line 7)",
 		}},
+		{"1\n\n2\n\n", Options{}, []string{"1 row is left out as empty (line 2)"}},
 		{"sex,a\nM,1\nF,3\nM,5\n", Options{}, []string{"header", "its values repeat; if it is a variable, use --categorical sex"}},
 		{"a,Date\n1,45292\n2,45100\n", Options{}, []string{"header", "if it holds dates, leave it out with --drop Date"}},
 		{"45292,1\n45293,7\n45299,2\n", Options{}, []string{"if it holds dates, leave it out with --drop 1"}},

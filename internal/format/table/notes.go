@@ -105,6 +105,7 @@ func (t *layout) noteOmissions(left omissions) {
 	}
 	left.commented.merge(above)
 	t.noteRows("commented out", left.commented)
+	t.noteRows("empty", left.empty)
 	t.noteRows("having a missing value", left.incomplete)
 	t.noteRows(summing, left.summaries)
 	t.noteLines(fmt.Sprintf("remarks after column %d are left out", t.width), left.remarked)

@@ -112,10 +112,14 @@ func TestARandomTableIsReadOrRefusedButNeverMisread(t *testing.T) {
 	}
 	for seed := range uint64(trials) {
 		s := newSheet(rand.New(rand.NewPCG(seed, 17)))
-		switch got, err := parse(s.text, Options{}); {
-		case err != nil && !s.doubtful && !s.faulty:
+		got, err := parse(s.text, Options{})
+		if err != nil && s.doubtful && !s.faulty && strings.Contains(err.Error(), "--header") { // the advice must help
+			got, err = parse(s.text, Options{Header: map[bool]Choice{true: Yes, false: No}[s.names != nil]})
+		}
+		switch {
+		case err != nil && !s.faulty:
 			t.Errorf("seed %d: %v in\n%s", seed, err, s.text)
-		case err == nil && (s.faulty || got.Cols != s.cols || !slices.Equal(got.Re, s.values) || s.names != nil && !slices.Equal(got.Names, s.names)):
+		case err == nil && (s.faulty || got.Cols != s.cols || !slices.Equal(got.Re, s.values) || !slices.Equal(got.Names, s.names)):
 			t.Errorf("seed %d: got %q from\n%s", seed, show(got), s.text)
 		}
 	}

@@ -70,8 +70,8 @@ func (t *layout) isRemark(c cell) bool { return !t.inBlanks() && c.isWord() }
 
 // omissions is what a pass over the body leaves out.
 type omissions struct {
-	commented, summaries, incomplete, remarked lineSet
-	missing                                    []int // the incomplete ones, counted among the rows
+	commented, summaries, incomplete, remarked, empty lineSet
+	missing                                           []int // the incomplete ones, counted among the rows
 }
 
 // errComplex stops a pass that has no place for an imaginary part.
@@ -132,6 +132,7 @@ func (t *layout) parseAll(body text.Body, dst *Table) (all omissions, err error)
 		all.summaries.merge(left.summaries)
 		all.incomplete.merge(left.incomplete)
 		all.remarked.merge(left.remarked)
+		all.empty.merge(left.empty)
 		all.missing = append(all.missing, left.missing...)
 		return err
 	})
@@ -144,6 +145,10 @@ func (t *layout) parse(dst *Table, lines text.Lines, rows text.Tally) (left omis
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		switch kind, row := t.classify(line); kind {
 		case blankLine:
+			// Between two rows it may be one whose values are all missing.
+			if rows.Records < dst.Rows && (t.width == 1 || len(trim(line)) > 0) {
+				left.empty.add(lines.Number)
+			}
 		case commentLine:
 			if t.isCommentedRow(line) {
 				left.commented.add(lines.Number)

@@ -53,9 +53,10 @@ func (t *layout) summaryEvidence(row []byte) evidence {
 }
 
 // isSubtotal reports whether a row anywhere in the table is labelled as a summary.
-// In a categorical column, "average" is a level.
+// In a categorical column, "average" is a level, and in a vector, "mean" may name a variable.
 func (t *layout) isSubtotal(row []byte) bool {
-	return t.Summary != No && t.field(t.margin).role != categorical && t.summaryEvidence(row) == strong
+	return t.Summary != No && t.field(t.margin).role != categorical && t.summaryEvidence(row) == strong &&
+		(t.columns() > 1 || t.Summary == Yes || bytes.Contains(bytes.ToLower(row), []byte("total")))
 }
 
 func (t *layout) summaryDoubt(line int, row []byte) error {

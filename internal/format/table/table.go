@@ -13,6 +13,9 @@
 package table
 
 import (
+	"bytes"
+	"cmp"
+
 	"github.com/sparsesolve/sparsesolve/internal/format/arena"
 )
 
@@ -47,10 +50,18 @@ type Table struct {
 	Notes      []string
 }
 
+// isNamedVector recognises the header that package file gives to a vector with names.
+func isNamedVector(data []byte) bool {
+	return bytes.HasPrefix(data, []byte("\"name\",\"value\"\n")) || bytes.HasPrefix(data, []byte("\"name\"\t\"value\"\n"))
+}
+
 // Parse reads decoded text into store.
 func Parse(data []byte, o Options, store *arena.Arena) (*Table, error) {
 	if o.Like != nil {
 		o.Target, o.Drop, o.Categorical = "", nil, nil
+	}
+	if isNamedVector(data) { // whose names may be anything, even numbers or "mean"
+		o.Index, o.Summary = cmp.Or(o.Index, Yes), cmp.Or(o.Summary, No)
 	}
 	data, joined, err := joinQuoted(data, store)
 	if err != nil {

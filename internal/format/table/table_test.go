@@ -114,6 +114,8 @@ var readable = []struct {
 	{"R after a shuffle", "a\tb\tc\n5\t1.5\t-2\t0\n2\t0.004\t5\t6\n", Options{}, "a|b|c: " + clean},
 	{"quoted years as data", "\"Year\",\"b\"\n\"1885\",3\n\"1886\",4\n", Options{Index: No}, "Year|b: [1885 3][1886 4]"},
 	{"quoted names", "\"name\",\"value\"\n\"900\",3\n\"902\",4\n", Options{}, "value: [3][4]"},
+	{"an answer with names", "\"name\",\"value\"\n\"0.5\",3\n\"mean\",4\n", Options{}, "value: [3][4]"},
+	{"weights with names", "variance,3\nskewness,4\n", Options{}, "[3][4]"},
 	{"summaries left out", "id,a,b,c\nr,1.5,-2,0\nSubtotal,,,\ns,0.004,5,6\nMean,1,,3\nSD,1,1,1\n", Options{Summary: Yes}, "a|b|c: " + clean},
 	{"a firm called Total", "Shell,1.5,-2,0\nTotal,0.004,5,6\n", Options{Summary: No}, clean},
 	{"a state called SD", "NY,1\nTX,2\nSD,7\n", Options{}, "[1][2][7]"},

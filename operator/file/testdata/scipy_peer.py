@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import scipy.io
+import scipy.io.wavfile
 import scipy.sparse as sp
 
 Matrix = Any  # a NumPy array or a SciPy sparse matrix
@@ -25,6 +26,20 @@ def record(name: str, matrix: Matrix) -> str:
     entries = full(matrix)
     np.concatenate([[complex(*entries.shape)], entries.ravel()]).astype('<c16').tofile(f'want/{name}')
     return f'theirs/{name}'
+
+
+def write_others(rng: np.random.Generator) -> None:
+    """Volumes, sounds, and the form of COO that has its coordinates in one member."""
+    volume = rng.standard_normal((2, 3, 4))
+    for order in 'C', 'F':
+        np.save(record(f'volume-{order}-order.npy', volume.reshape(6, 4)), np.asarray(volume, order=order))
+        places = np.array([[0, 2, 2], [1, 0, 3]], order=order)
+        path = record(f'coords-{order}.npz', sp.coo_matrix(([1., 2, 3], places), (3, 4)))
+        np.savez(path, format=b'coo', shape=(3, 4), data=[1., 2, 3], coords=places)
+    scipy.io.savemat(record('volume.mat', volume.reshape(6, 4)), {'A': volume})
+    levels = rng.integers(-128, 128, (5, 2))
+    for samples in (levels + 128).astype('u1'), (levels << 8).astype('i2'), (levels << 24).astype('i4'), (levels / 128).astype('f4'):
+        scipy.io.wavfile.write(record(f'{samples.dtype}.wav', levels / 128), 8000, samples)
 
 
 def write() -> None:
@@ -59,6 +74,7 @@ def write() -> None:
         matrix = abs(real).astype(code)
         scipy.io.savemat(record(f'{code}.mat', matrix), {'S': {'cell': np.array([1, 'a'], object), 'T': {'A': matrix}}}, do_compression=True)
     pathlib.Path(record('real.csv.bz2', real)).write_bytes(bz2.compress(pathlib.Path('theirs/real.csv').read_bytes()))
+    write_others(rng)
     jumbled = sp.csc_matrix(([1., 2, 3, 4, -4], [2, 0, 2, 1, 1], [0, 3, 3, 5]), (3, 3))
     jumbled.indices, jumbled.indptr = jumbled.indices.astype('i8'), jumbled.indptr.astype('i8')
     sp.save_npz(record('jumbled.npz', jumbled), jumbled, False)
