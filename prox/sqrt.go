@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+)
 
 // Sqrt returns φ(t) = √t, the ℓ1/2 penalty. All its values are equal, so
 // p == Sqrt() recognises it.
@@ -9,10 +13,8 @@ func Sqrt() Penalty { return sqrt{} }
 // With x = v·u² and c = step/(2v√v), f′(x) = 0 is the cubic u³ − u + c = 0.
 type sqrt struct{}
 
-const (
-	sqrtBeatsZero = 0.2721655269759087 // √(2/27): below this c, the dip is lower than f(0)
-	sqrtHasDip    = 0.3849001794597505 // √(4/27): below this c, the cubic has a positive root
-)
+// sqrtHasDip is √(4/27): below this c, the cubic has a positive root.
+const sqrtHasDip = 0.3849001794597505
 
 func (sqrt) String() string          { return "bridge(p=0.5)" }
 func (sqrt) Value(t float64) float64 { return math.Sqrt(t) }
@@ -24,15 +26,8 @@ func (p sqrt) Prox(v, step, lower, upper float64) float64 {
 	if a*a*a < 3.375*step*step && lower <= 0 && upper >= 0 {
 		return 0
 	}
-	if c := step / (2 * a * math.Sqrt(a)); c < sqrtBeatsZero {
-		// A minimax fit of the root on this range of c, then one step of
-		// Halley's method, which cubes the error: as accurate as the
-		// trigonometric form, at a fraction of its cost.
-		cc := c * c
-		u := 1 - c*(0.49938+0.413199*c+cc*(7.815686*c-0.274808)+cc*cc*(53.315826*c-28.147312))
-		uu := u * u
-		g, slope := u*(uu-1)+c, 3*uu-1
-		u -= g * slope / (slope*slope - 3*u*g)
+	if c := step / (2 * a * math.Sqrt(a)); c < kernel.SqrtBeatsZero {
+		u := kernel.SqrtRoot(c)
 		if x := v * (u * u); lower <= x && x <= upper {
 			return x
 		}

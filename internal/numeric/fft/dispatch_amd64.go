@@ -4,8 +4,6 @@ package fft
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C ../gen ./fft -out ../fft/vector_amd64.s -stubs ../fft/vector_amd64.go -pkg fft
-
 type stageKernel func(re, im *float64, twiddles *complex128, span, blocks int)
 
 // laneKernels are the kernels that exist at both widths of register.

@@ -17,6 +17,9 @@ import (
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
+//go:generate go run -C ../gen ./fft -out ../fft/vector_amd64.s -stubs ../fft/vector_amd64.go -pkg fft
+//go:generate go run -C ../gen ./neon -pkg fft
+
 // MaxLen is the greatest length of a transform. Positions are kept in 32 bits.
 const MaxLen = 1 << 30
 

@@ -5,7 +5,7 @@
 package kernel
 
 //go:noescape
-func dotAVX2(x []float64, y []float64) float64
+func dotVector(x []float64, y []float64) float64
 
 //go:noescape
 func axpy64(dst []float64, x []float64, alpha float64)
@@ -74,10 +74,19 @@ func gatherSquaresI32F32(dst *float64, squares *float64, lines int, starts *byte
 func gatherSquaresI64F32(dst *float64, squares *float64, lines int, starts *byte, wideStarts bool, indices *int64, values *float32, entries int, x []float64) int
 
 //go:noescape
-func tileAVX2(c *float64, ldc int, a *float64, lda int, b *float64, ldb int, n int, alpha float64)
+func tileVector(c *float64, ldc int, a *float64, lda int, b *float64, ldb int, n int, alpha float64)
 
 //go:noescape
-func filterAVX2(dst []float64, src []float64, taps *byte, count int)
+func blockDotAVX2(x *float64, y *float64, rows int, cols int, ldx int, ldy int) float64
+
+//go:noescape
+func blockAxpyAVX2(x *float64, y *float64, rows int, cols int, ldx int, ldy int, alpha float64)
+
+//go:noescape
+func filterVector(dst []float64, src []float64, taps *byte, count int)
+
+//go:noescape
+func sqrtStepAVX2(sums *[4]float64, dst []float64, x []float64, grad []float64, metric []float64, fit *[6]float64, curvature float64, weight float64)
 
 //go:noescape
 func prefetch(address uintptr, bytes int)

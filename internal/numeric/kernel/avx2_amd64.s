@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func dotAVX2(x []float64, y []float64) float64
+// func dotVector(x []float64, y []float64) float64
 // Requires: AVX, FMA3, SSE2
-TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+TEXT ·dotVector(SB), NOSPLIT, $0-56
 	MOVQ   x_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
 	VXORPD Y0, Y0, Y0
@@ -2368,9 +2368,9 @@ stop:
 	MOVQ R9, ret+88(FP)
 	RET
 
-// func tileAVX2(c *float64, ldc int, a *float64, lda int, b *float64, ldb int, n int, alpha float64)
+// func tileVector(c *float64, ldc int, a *float64, lda int, b *float64, ldb int, n int, alpha float64)
 // Requires: AVX, FMA3
-TEXT ·tileAVX2(SB), NOSPLIT, $0-64
+TEXT ·tileVector(SB), NOSPLIT, $0-64
 	MOVQ   lda+24(FP), AX
 	MOVQ   a+16(FP), CX
 	LEAQ   (CX)(AX*8), DX
@@ -2536,9 +2536,153 @@ scalar_end:
 	VZEROUPPER
 	RET
 
-// func filterAVX2(dst []float64, src []float64, taps *byte, count int)
+// func blockDotAVX2(x *float64, y *float64, rows int, cols int, ldx int, ldy int) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·blockDotAVX2(SB), NOSPLIT, $0-56
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	MOVQ   rows+16(FP), DX
+	MOVQ   cols+24(FP), BX
+	MOVQ   ldx+32(FP), SI
+	MOVQ   ldy+40(FP), DI
+
+row:
+	XORQ R8, R8
+	LEAQ -8(BX), R9
+	CMPQ R8, R9
+	JG   unrolled_end
+
+unrolled:
+	VMOVUPD     (AX)(R8*8), Y4
+	VMOVUPD     (CX)(R8*8), Y5
+	VFMADD231PD Y4, Y5, Y0
+	VMOVUPD     32(AX)(R8*8), Y4
+	VMOVUPD     32(CX)(R8*8), Y5
+	VFMADD231PD Y4, Y5, Y1
+	ADDQ        $0x08, R8
+	CMPQ        R8, R9
+	JLE         unrolled
+
+unrolled_end:
+	LEAQ -4(BX), R9
+	CMPQ R8, R9
+	JG   vector_end
+
+vector:
+	VMOVUPD     (AX)(R8*8), Y4
+	VMOVUPD     (CX)(R8*8), Y5
+	VFMADD231PD Y4, Y5, Y0
+	ADDQ        $0x04, R8
+	CMPQ        R8, R9
+	JLE         vector
+
+vector_end:
+	LEAQ -1(BX), R9
+	CMPQ R8, R9
+	JG   scalar_end
+
+scalar:
+	VXORPD      Y4, Y4, Y4
+	VMOVSD      (AX)(R8*8), X4
+	VXORPD      Y5, Y5, Y5
+	VMOVSD      (CX)(R8*8), X5
+	VFMADD231PD Y4, Y5, Y2
+	ADDQ        $0x01, R8
+	CMPQ        R8, R9
+	JLE         scalar
+
+scalar_end:
+	LEAQ         (AX)(SI*8), AX
+	LEAQ         (CX)(DI*8), CX
+	DECQ         DX
+	JNZ          row
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+48(FP)
+	RET
+
+// func blockAxpyAVX2(x *float64, y *float64, rows int, cols int, ldx int, ldy int, alpha float64)
+// Requires: AVX, FMA3
+TEXT ·blockAxpyAVX2(SB), NOSPLIT, $0-56
+	VBROADCASTSD alpha+48(FP), Y0
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         rows+16(FP), DX
+	MOVQ         cols+24(FP), BX
+	MOVQ         ldx+32(FP), SI
+	MOVQ         ldy+40(FP), DI
+
+row:
+	XORQ R8, R8
+	LEAQ -8(BX), R9
+	CMPQ R8, R9
+	JG   unrolled_end
+
+unrolled:
+	VMOVUPD     (CX)(R8*8), Y1
+	VMOVUPD     (AX)(R8*8), Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     Y1, (CX)(R8*8)
+	VMOVUPD     32(CX)(R8*8), Y1
+	VMOVUPD     32(AX)(R8*8), Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     Y1, 32(CX)(R8*8)
+	ADDQ        $0x08, R8
+	CMPQ        R8, R9
+	JLE         unrolled
+
+unrolled_end:
+	LEAQ -4(BX), R9
+	CMPQ R8, R9
+	JG   vector_end
+
+vector:
+	VMOVUPD     (CX)(R8*8), Y1
+	VMOVUPD     (AX)(R8*8), Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     Y1, (CX)(R8*8)
+	ADDQ        $0x04, R8
+	CMPQ        R8, R9
+	JLE         vector
+
+vector_end:
+	LEAQ -1(BX), R9
+	CMPQ R8, R9
+	JG   scalar_end
+
+scalar:
+	VXORPD      Y1, Y1, Y1
+	VMOVSD      (CX)(R8*8), X1
+	VXORPD      Y2, Y2, Y2
+	VMOVSD      (AX)(R8*8), X2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVSD      X1, (CX)(R8*8)
+	ADDQ        $0x01, R8
+	CMPQ        R8, R9
+	JLE         scalar
+
+scalar_end:
+	LEAQ (AX)(SI*8), AX
+	LEAQ (CX)(DI*8), CX
+	DECQ DX
+	JNZ  row
+	VZEROUPPER
+	RET
+
+// func filterVector(dst []float64, src []float64, taps *byte, count int)
 // Requires: AVX, CMOV, FMA3
-TEXT ·filterAVX2(SB), NOSPLIT, $0-64
+TEXT ·filterVector(SB), NOSPLIT, $0-64
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   src_base+24(FP), CX
 	MOVQ   dst_len+8(FP), DX
@@ -2566,31 +2710,95 @@ wide:
 
 wide_tap:
 	MOVQ         (R9), R10
+	LEAQ         48(R9), R11
+	CMPQ         R11, SI
+	JHI          single
+	LEAQ         4(R10), R11
+	CMPQ         R11, 16(R9)
+	JNE          single
+	LEAQ         8(R10), R11
+	CMPQ         R11, 32(R9)
+	JNE          single
 	ADDQ         DI, R10
 	LEAQ         (CX)(R10*8), R10
 	VBROADCASTSD 8(R9), Y8
-	VFMADD231PD  (R10), Y8, Y0
-	VFMADD231PD  32(R10), Y8, Y1
-	VFMADD231PD  64(R10), Y8, Y2
-	VFMADD231PD  96(R10), Y8, Y3
-	VFMADD231PD  128(R10), Y8, Y4
-	VFMADD231PD  160(R10), Y8, Y5
-	VFMADD231PD  192(R10), Y8, Y6
-	VFMADD231PD  224(R10), Y8, Y7
+	VBROADCASTSD 24(R9), Y9
+	VBROADCASTSD 40(R9), Y10
+	VMOVUPD      (R10), Y11
+	VFMADD231PD  Y11, Y8, Y0
+	VMOVUPD      32(R10), Y11
+	VFMADD231PD  Y11, Y8, Y1
+	VFMADD231PD  Y11, Y9, Y0
+	VMOVUPD      64(R10), Y11
+	VFMADD231PD  Y11, Y8, Y2
+	VFMADD231PD  Y11, Y9, Y1
+	VFMADD231PD  Y11, Y10, Y0
+	VMOVUPD      96(R10), Y11
+	VFMADD231PD  Y11, Y8, Y3
+	VFMADD231PD  Y11, Y9, Y2
+	VFMADD231PD  Y11, Y10, Y1
+	VMOVUPD      128(R10), Y11
+	VFMADD231PD  Y11, Y8, Y4
+	VFMADD231PD  Y11, Y9, Y3
+	VFMADD231PD  Y11, Y10, Y2
+	VMOVUPD      160(R10), Y11
+	VFMADD231PD  Y11, Y8, Y5
+	VFMADD231PD  Y11, Y9, Y4
+	VFMADD231PD  Y11, Y10, Y3
+	VMOVUPD      192(R10), Y11
+	VFMADD231PD  Y11, Y8, Y6
+	VFMADD231PD  Y11, Y9, Y5
+	VFMADD231PD  Y11, Y10, Y4
+	VMOVUPD      224(R10), Y11
+	VFMADD231PD  Y11, Y8, Y7
+	VFMADD231PD  Y11, Y9, Y6
+	VFMADD231PD  Y11, Y10, Y5
+	VMOVUPD      256(R10), Y8
+	VFMADD231PD  Y8, Y9, Y7
+	VFMADD231PD  Y8, Y10, Y6
+	VMOVUPD      288(R10), Y8
+	VFMADD231PD  Y8, Y10, Y7
+	ADDQ         $0x30, R9
+	CMPQ         R9, SI
+	JCS          wide_tap
+	JMP          wide_store
+
+single:
+	ADDQ         DI, R10
+	LEAQ         (CX)(R10*8), R10
+	VBROADCASTSD 8(R9), Y8
+	VMOVUPD      (R10), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(R10), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      64(R10), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      96(R10), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      128(R10), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      160(R10), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VMOVUPD      192(R10), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VMOVUPD      224(R10), Y9
+	VFMADD231PD  Y9, Y8, Y7
 	ADDQ         $0x10, R9
 	CMPQ         R9, SI
 	JCS          wide_tap
-	VMOVUPD      Y0, (AX)(DI*8)
-	VMOVUPD      Y1, 32(AX)(DI*8)
-	VMOVUPD      Y2, 64(AX)(DI*8)
-	VMOVUPD      Y3, 96(AX)(DI*8)
-	VMOVUPD      Y4, 128(AX)(DI*8)
-	VMOVUPD      Y5, 160(AX)(DI*8)
-	VMOVUPD      Y6, 192(AX)(DI*8)
-	VMOVUPD      Y7, 224(AX)(DI*8)
-	ADDQ         $0x20, DI
-	CMPQ         DI, DX
-	JLT          wide
+
+wide_store:
+	VMOVUPD Y0, (AX)(DI*8)
+	VMOVUPD Y1, 32(AX)(DI*8)
+	VMOVUPD Y2, 64(AX)(DI*8)
+	VMOVUPD Y3, 96(AX)(DI*8)
+	VMOVUPD Y4, 128(AX)(DI*8)
+	VMOVUPD Y5, 160(AX)(DI*8)
+	VMOVUPD Y6, 192(AX)(DI*8)
+	VMOVUPD Y7, 224(AX)(DI*8)
+	ADDQ    $0x20, DI
+	CMPQ    DI, DX
+	JLT     wide
 	VZEROUPPER
 	RET
 
@@ -2609,7 +2817,8 @@ narrow_tap:
 	ADDQ         DI, R10
 	LEAQ         (CX)(R10*8), R10
 	VBROADCASTSD 8(R9), Y1
-	VFMADD231PD  (R10), Y1, Y0
+	VMOVUPD      (R10), Y2
+	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $0x10, R9
 	CMPQ         R9, SI
 	JCS          narrow_tap
@@ -2617,6 +2826,103 @@ narrow_tap:
 	ADDQ         $0x04, DI
 	CMPQ         DI, DX
 	JLT          narrow
+	VZEROUPPER
+	RET
+
+DATA sqrtConstants<>+0(SB)/8, $0x7fffffffffffffff
+DATA sqrtConstants<>+8(SB)/8, $0x7fffffffffffffff
+DATA sqrtConstants<>+16(SB)/8, $0x7fffffffffffffff
+DATA sqrtConstants<>+24(SB)/8, $0x7fffffffffffffff
+DATA sqrtConstants<>+32(SB)/8, $0x3ff0000000000000
+DATA sqrtConstants<>+40(SB)/8, $0x3ff0000000000000
+DATA sqrtConstants<>+48(SB)/8, $0x3ff0000000000000
+DATA sqrtConstants<>+56(SB)/8, $0x3ff0000000000000
+DATA sqrtConstants<>+64(SB)/8, $0x4000000000000000
+DATA sqrtConstants<>+72(SB)/8, $0x4000000000000000
+DATA sqrtConstants<>+80(SB)/8, $0x4000000000000000
+DATA sqrtConstants<>+88(SB)/8, $0x4000000000000000
+DATA sqrtConstants<>+96(SB)/8, $0x4008000000000000
+DATA sqrtConstants<>+104(SB)/8, $0x4008000000000000
+DATA sqrtConstants<>+112(SB)/8, $0x4008000000000000
+DATA sqrtConstants<>+120(SB)/8, $0x4008000000000000
+DATA sqrtConstants<>+128(SB)/8, $0x3fd16b28f55d72d4
+DATA sqrtConstants<>+136(SB)/8, $0x3fd16b28f55d72d4
+DATA sqrtConstants<>+144(SB)/8, $0x3fd16b28f55d72d4
+DATA sqrtConstants<>+152(SB)/8, $0x3fd16b28f55d72d4
+GLOBL sqrtConstants<>(SB), RODATA|NOPTR, $160
+
+// func sqrtStepAVX2(sums *[4]float64, dst []float64, x []float64, grad []float64, metric []float64, fit *[6]float64, curvature float64, weight float64)
+// Requires: AVX, FMA3
+TEXT ·sqrtStepAVX2(SB), NOSPLIT, $0-128
+	MOVQ         dst_base+8(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         grad_base+56(FP), DX
+	MOVQ         metric_base+80(FP), BX
+	MOVQ         dst_len+16(FP), SI
+	MOVQ         fit+104(FP), DI
+	VBROADCASTSD curvature+112(FP), Y0
+	VBROADCASTSD weight+120(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	XORQ         R8, R8
+
+next:
+	VMOVUPD      sqrtConstants<>+32(SB), Y6
+	VMULPD       (BX)(R8*8), Y0, Y7
+	VDIVPD       Y7, Y6, Y6
+	VMOVUPD      (CX)(R8*8), Y7
+	VFNMADD231PD (DX)(R8*8), Y6, Y7
+	VANDPD       sqrtConstants<>+0(SB), Y7, Y8
+	VSQRTPD      Y8, Y9
+	VMULPD       Y1, Y6, Y6
+	VMULPD       sqrtConstants<>+64(SB), Y8, Y8
+	VMULPD       Y9, Y8, Y8
+	VDIVPD       Y8, Y6, Y6
+	VCMPPD       $0x11, sqrtConstants<>+128(SB), Y6, Y8
+	VANDPD       Y8, Y6, Y6
+	VBROADCASTSD 40(DI), Y10
+	VBROADCASTSD 32(DI), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD 24(DI), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD 16(DI), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD 8(DI), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VBROADCASTSD (DI), Y11
+	VFMADD213PD  Y11, Y6, Y10
+	VFNMADD213PD sqrtConstants<>+32(SB), Y6, Y10
+	VMULPD       Y10, Y10, Y11
+	VSUBPD       sqrtConstants<>+32(SB), Y11, Y12
+	VFMADD213PD  Y6, Y10, Y12
+	VMULPD       sqrtConstants<>+96(SB), Y11, Y6
+	VSUBPD       sqrtConstants<>+32(SB), Y6, Y6
+	VMULPD       sqrtConstants<>+96(SB), Y10, Y11
+	VMULPD       Y12, Y11, Y11
+	VFMSUB231PD  Y6, Y6, Y11
+	VMULPD       Y6, Y12, Y6
+	VDIVPD       Y11, Y6, Y6
+	VSUBPD       Y6, Y10, Y10
+	VANDPD       Y8, Y10, Y10
+	VMULPD       Y10, Y10, Y6
+	VFMADD213PD  Y4, Y6, Y7
+	VSUBPD       (CX)(R8*8), Y7, Y6
+	VFMADD231PD  Y9, Y10, Y2
+	VMULPD       (BX)(R8*8), Y6, Y8
+	VFMADD231PD  Y6, Y8, Y3
+	VMOVUPD      Y7, (AX)(R8*8)
+	ADDQ         $0x04, R8
+	CMPQ         R8, SI
+	JLT          next
+	VHADDPD      Y3, Y2, Y2
+	VHADDPD      Y5, Y4, Y4
+	VPERM2F128   $0x21, Y4, Y2, Y3
+	VBLENDPD     $0x0c, Y4, Y2, Y2
+	VADDPD       Y3, Y2, Y2
+	MOVQ         sums+0(FP), AX
+	VMOVUPD      Y2, (AX)
 	VZEROUPPER
 	RET
 

@@ -8,78 +8,32 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-//go:generate go run -C ../gen ./kernel -out ../kernel/avx2_amd64.s -stubs ../kernel/avx2_amd64.go -pkg kernel
+var useVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
-var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
-
-// single reports whether T is float32. Each instantiation folds it to a constant.
-func single[T Float]() bool { return unsafe.Sizeof(T(0)) == 4 }
-
-// as gives *p the concrete type that single has shown it to have.
-func as[To, From any](p *From) *To { return (*To)(unsafe.Pointer(p)) }
-
-func dot(x, y []float64) float64 {
-	if useAVX2 {
-		return dotAVX2(x, y)
+func sqrtStep(dst, x, grad, metric []float64, curvature, weight float64) (value, squaredDistance float64) {
+	var sums [4]float64
+	done := 0
+	if useVectors && len(dst) >= len(sums) {
+		done = len(dst) &^ (len(sums) - 1)
+		sqrtStepAVX2(&sums, dst[:done], x, grad, metric, &sqrtFit, curvature, weight)
 	}
-	return dotPlain(x, y)
+	value, squaredDistance = sqrtStepPlain(dst[done:], x[done:], grad[done:], metric[done:], curvature, weight)
+	return sums[0] + value, sums[1] + squaredDistance
 }
 
-func axpy[T Float](dst []float64, x []T, alpha float64) {
-	switch {
-	case !useAVX2:
-		axpyPlain(dst, x, alpha)
-	case single[T]():
-		axpy32(dst, *as[[]float32](&x), alpha)
-	default:
-		axpy64(dst, *as[[]float64](&x), alpha)
+func blockDot(b *Block, x, y []float64) float64 {
+	if useVectors {
+		return blockDotAVX2(&x[0], &y[0], b.Rows, b.Cols, b.StrideX, b.StrideY)
 	}
+	return blockDotPlain(b, x, y)
 }
 
-func dots[T Float](sums *[2 * Width]float64, lines *[Width][]T, x []float64, squares bool) {
-	switch {
-	case !useAVX2:
-		dotsPlain(sums, lines, x, squares)
-	case single[T]() && squares:
-		dotsSquares32(sums, as[[Width][]float32](lines), x)
-	case single[T]():
-		dots32(sums, as[[Width][]float32](lines), x)
-	case squares:
-		dotsSquares64(sums, as[[Width][]float64](lines), x)
-	default:
-		dots64(sums, as[[Width][]float64](lines), x)
-	}
-}
-
-func axpys[T Float](dst, squares []float64, lines *[Width][]T, factors *[Width]float64) {
-	switch {
-	case !useAVX2:
-		axpysPlain(dst, squares, lines, factors)
-	case single[T]() && squares != nil:
-		axpysSquares32(dst, squares, as[[Width][]float32](lines), factors)
-	case single[T]():
-		axpys32(dst, as[[Width][]float32](lines), factors)
-	case squares != nil:
-		axpysSquares64(dst, squares, as[[Width][]float64](lines), factors)
-	default:
-		axpys64(dst, as[[Width][]float64](lines), factors)
-	}
-}
-
-func tile(c []float64, ldc int, a []float64, lda int, b []float64, ldb, n int, alpha float64) {
-	if useAVX2 {
-		tileAVX2(&c[0], ldc, &a[0], lda, &b[0], ldb, n, alpha)
+func blockAxpy(b *Block, alpha float64, x, y []float64) {
+	if useVectors {
+		blockAxpyAVX2(&x[0], &y[0], b.Rows, b.Cols, b.StrideX, b.StrideY, alpha)
 		return
 	}
-	tilePlain(c, ldc, a, lda, b, ldb, n, alpha)
-}
-
-func filter(dst, src []float64, taps []Tap) {
-	if useAVX2 && len(dst) >= 4 {
-		filterAVX2(dst, src, as[byte](&taps[0]), len(taps))
-		return
-	}
-	filterPlain(dst, src, taps)
+	blockAxpyPlain(b, alpha, x, y)
 }
 
 func pack[T Float](dst [][]T, at []int, src []T, stride, line int) {
@@ -94,7 +48,7 @@ func pack[T Float](dst [][]T, at []int, src []T, stride, line int) {
 // file that has changed causes the usual panic.
 func gather[P, I Index, T Float](dst, squares []float64, starts []P, indices []I, values []T, x []float64) {
 	done := 0
-	if useAVX2 {
+	if useVectors {
 		d, s, n, p := &dst[0], unsafe.SliceData(squares), len(dst), as[byte](&starts[0])
 		i, v, entries, wide := unsafe.SliceData(indices), unsafe.SliceData(values), len(indices), unsafe.Sizeof(P(0)) == 8
 		switch narrow := unsafe.Sizeof(I(0)) == 4; {

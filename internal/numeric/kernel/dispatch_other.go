@@ -2,23 +2,15 @@
 
 package kernel
 
-func dot(x, y []float64) float64 { return dotPlain(x, y) }
+// These have assembly only on amd64.
 
-func axpy[T Float](dst []float64, x []T, alpha float64) { axpyPlain(dst, x, alpha) }
-
-func dots[T Float](sums *[2 * Width]float64, lines *[Width][]T, x []float64, squares bool) {
-	dotsPlain(sums, lines, x, squares)
+func sqrtStep(dst, x, grad, metric []float64, curvature, weight float64) (value, squaredDistance float64) {
+	return sqrtStepPlain(dst, x, grad, metric, curvature, weight)
 }
 
-func axpys[T Float](dst, squares []float64, lines *[Width][]T, factors *[Width]float64) {
-	axpysPlain(dst, squares, lines, factors)
-}
+func blockDot(b *Block, x, y []float64) float64 { return blockDotPlain(b, x, y) }
 
-func tile(c []float64, ldc int, a []float64, lda int, b []float64, ldb, n int, alpha float64) {
-	tilePlain(c, ldc, a, lda, b, ldb, n, alpha)
-}
-
-func filter(dst, src []float64, taps []Tap) { filterPlain(dst, src, taps) }
+func blockAxpy(b *Block, alpha float64, x, y []float64) { blockAxpyPlain(b, alpha, x, y) }
 
 func pack[T Float](dst [][]T, at []int, src []T, stride, line int) {
 	packPlain(dst, at, src, stride, line)

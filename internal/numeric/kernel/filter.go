@@ -1,9 +1,20 @@
 package kernel
 
+import (
+	"cmp"
+	"slices"
+)
+
 // A Tap is one term of a filter.
 type Tap struct {
 	Offset int
 	Weight float64
+}
+
+// Arrange puts taps in the order in which Filter is quickest: offsets that are
+// four apart follow each other, and then share their loads.
+func Arrange(taps []Tap) {
+	slices.SortStableFunc(taps, func(a, b Tap) int { return cmp.Or(a.Offset&3-b.Offset&3, a.Offset-b.Offset) })
 }
 
 // Filter sets dst[i] to Σ Weight·src[i+Offset] over the taps, in their order.

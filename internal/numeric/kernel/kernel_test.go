@@ -228,18 +228,70 @@ func testLongAxpys[I Index](t *testing.T) {
 func TestFilter(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 7))
 	for _, n := range awkwardLengths() {
-		src, taps := integers[float64](rng, n+40), make([]Tap, n%6)
+		src, taps := integers[float64](rng, n+40), make([]Tap, n%23)
 		got, want := twins(rng, n)
 		clear(want)
 		for k := range taps {
-			taps[k] = Tap{rng.IntN(41), float64(rng.IntN(9) - 4)}
+			taps[k] = Tap{rng.IntN(1 + n%41), float64(rng.IntN(9) - 4)}
 			for i := range want {
 				want[i] += taps[k].Weight * src[i+taps[k].Offset]
 			}
 		}
+		Arrange(taps)
 		Filter(got, src, taps)
 		same(t, "Filter", n, got[:n+8], want[:n+8])
 		filterPlain(got, src, taps)
 		same(t, "Filter's twin", n, got[:n+8], want[:n+8])
+	}
+}
+
+func TestSqrtStep(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 8))
+	const curvature, weight = 1.5, 30
+	for _, n := range []int{0, 1, 3, 4, 7, 64, 101} {
+		x, grad, metric := integers[float64](rng, n), integers[float64](rng, n), make([]float64, n)
+		for j := range metric {
+			metric[j], x[j], grad[j] = 0.5+rng.Float64(), x[j]/4*float64(j%3), grad[j]/4*float64(j%2)
+		}
+		for _, step := range []func(dst, x, grad, metric []float64, curvature, weight float64) (float64, float64){SqrtStep, sqrtStepPlain} {
+			dst := integers[float64](rng, n)
+			value, squared := step(dst, x, grad, metric, curvature, weight)
+			for j, got := range dst {
+				model := func(u float64) float64 {
+					return grad[j]*u + curvature*metric[j]*(u-x[j])*(u-x[j])/2 + weight*math.Sqrt(math.Abs(u))
+				}
+				for u := -100.0; u <= 100; u += 0.25 {
+					if !(model(got) <= model(u)) {
+						t.Fatalf("entry %d of %d goes to %g, but %g is lower", j, n, got, u)
+					}
+				}
+				slope := grad[j] + curvature*metric[j]*(got-x[j]) + math.Copysign(weight/2, got)/math.Sqrt(math.Abs(got))
+				if got != 0 && math.Abs(slope) > 1e-12 || got == 0 && math.Signbit(got) {
+					t.Fatalf("entry %d of %d goes to %g, where the slope is %g", j, n, got, slope)
+				}
+				value, squared = value-math.Sqrt(math.Abs(got)), squared-metric[j]*(got-x[j])*(got-x[j])
+			}
+			if !(math.Abs(value) < 1e-11 && math.Abs(squared) < 1e-9) {
+				t.Errorf("at length %d the sums are off by %g and %g", n, value, squared)
+			}
+		}
+	}
+}
+
+func TestBlock(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for cols := range 40 {
+		b := Block{cols % 5, cols, cols + 1, cols + 3}
+		n := b.Rows * b.StrideY
+		x, inner := integers[float64](rng, b.Rows*b.StrideX), 0.0
+		got, want := twins(rng, n)
+		for i := range b.Rows * b.Cols {
+			u, v := x[i/cols*b.StrideX+i%cols], &want[i/cols*b.StrideY+i%cols]
+			inner, *v = inner+u**v, *v+5*u
+		}
+		same(t, "a block's Dot and its twin", cols, []float64{b.Dot(x, got), blockDotPlain(&b, x, got)}, []float64{inner, inner})
+		b.Axpy(2, x, got)
+		blockAxpyPlain(&b, 3, x, got)
+		same(t, "a block's Axpy and its twin", cols, got[:n+8], want[:n+8])
 	}
 }

@@ -8,9 +8,12 @@ import (
 // filter is the twin of filterPlain, for at least one tap and a register's worth
 // of dst. The last block steps back to end with dst, and repeats a few entries:
 // a narrower one would wait on its own sums.
+//
+// Loads are the limit, since most straddle two cache blocks. So where some taps in a
+// row are a register apart, each load serves them all.
 func filter() {
-	const tapBytes = 16
-	declare("filterAVX2", "func(dst, src []float64, taps *byte, count int)")
+	const tapBytes, shared = 16, 3
+	declare("filterVector", "func(dst, src []float64, taps *byte, count int)")
 	dst, src, n := slice("dst", 64), slice("src", 64), Load(Param("dst").Len(), GP64())
 	taps, end := Load(Param("taps"), GP64()), Load(Param("count"), GP64())
 	IMUL3Q(U32(tapBytes), end, end)
@@ -22,19 +25,45 @@ func filter() {
 		Label(name)
 		CMPQ(index, last)
 		CMOVQGT(last, index)
-		sum, weight := zeros(registers), YMM()
+		sum := zeros(registers)
 		MOVQ(taps, tap)
 		Label(name + "_tap")
 		MOVQ(Mem{Base: tap}, from)
-		ADDQ(index, from)
-		LEAQ(step{index: from}.at(src), from)
-		VBROADCASTSD(Mem{Base: tap, Disp: 8}, weight)
-		for r := range sum {
-			VFMADD231PD(Mem{Base: from, Disp: 8 * lanes * r}, weight, sum[r])
+		terms := func(count int) {
+			ADDQ(index, from)
+			LEAQ(step{index: from}.at(src), from)
+			weights := make([]Op, count)
+			for k := range weights {
+				weights[k] = YMM()
+				VBROADCASTSD(Mem{Base: tap, Disp: k*tapBytes + 8}, weights[k])
+			}
+			for r := range registers + count - 1 {
+				entries := YMM()
+				VMOVUPD(Mem{Base: from, Disp: 8 * lanes * r}, entries)
+				for k := max(r-registers+1, 0); k < min(r+1, count); k++ {
+					VFMADD231PD(entries, weights[k], sum[r-k])
+				}
+			}
+			ADDQ(U8(count*tapBytes), tap)
+			CMPQ(tap, end)
+			JCS(LabelRef(name + "_tap"))
 		}
-		ADDQ(U8(tapBytes), tap)
-		CMPQ(tap, end)
-		JCS(LabelRef(name + "_tap"))
+		if registers > 1 {
+			probe := GP64()
+			LEAQ(Mem{Base: tap, Disp: shared * tapBytes}, probe)
+			CMPQ(probe, end)
+			JHI(LabelRef("single"))
+			for k := 1; k < shared; k++ {
+				LEAQ(Mem{Base: from, Disp: k * lanes}, probe)
+				CMPQ(probe, Mem{Base: tap, Disp: k * tapBytes})
+				JNE(LabelRef("single"))
+			}
+			terms(shared)
+			JMP(LabelRef(name + "_store"))
+			Label("single")
+		}
+		terms(1)
+		Label(name + "_store")
 		for r := range sum {
 			step{index: index, offset: r * lanes}.store(sum[r], dst)
 		}

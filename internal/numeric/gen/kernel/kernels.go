@@ -9,11 +9,16 @@ import (
 )
 
 func dot() {
-	declare("dotAVX2", "func(x, y []float64) float64")
+	declare("dotVector", "func(x, y []float64) float64")
 	x, y, sum := slice("x", 64), slice("y", 64), zeros(4)
 	sweep(Load(Param("x").Len(), GP64()), len(sum), func(s step, c int) {
 		VFMADD231PD(s.load(x), s.load(y), sum[c])
 	})
+	returnTotal(sum)
+}
+
+// returnTotal returns the sum across four registers.
+func returnTotal(sum []reg.VecVirtual) {
 	total := totals(sum)
 	VEXTRACTF128(U8(1), total, sum[1].AsX())
 	VADDPD(sum[1].AsX(), total.AsX(), total.AsX())
@@ -45,6 +50,40 @@ func axpy(bits int) {
 		sum := s.load(dst)
 		VFMADD231PD(s.load(x), alpha, sum)
 		s.store(sum, dst)
+	})
+	finish()
+}
+
+// overBlock emits body over the rows of a block, which has at least one.
+func overBlock(body func(s step, unrolled int, x, y array)) {
+	x, y := array{Load(Param("x"), GP64()), 64}, array{Load(Param("y"), GP64()), 64}
+	load := func(name string) reg.Register { return Load(Param(name), GP64()) }
+	rows, cols, ldx, ldy := load("rows"), load("cols"), load("ldx"), load("ldy")
+	Label("row")
+	sweep(cols, 2, func(s step, c int) { body(s, c, x, y) })
+	LEAQ(step{index: ldx}.at(x), x.base)
+	LEAQ(step{index: ldy}.at(y), y.base)
+	DECQ(rows)
+	JNZ(LabelRef("row"))
+}
+
+func blocks() {
+	declare("blockDotAVX2", "func(x, y *float64, rows, cols, ldx, ldy int) float64")
+	sum := zeros(4)
+	overBlock(func(s step, c int, x, y array) {
+		if s.scalar {
+			c = 2
+		}
+		VFMADD231PD(s.load(x), s.load(y), sum[c])
+	})
+	returnTotal(sum)
+
+	declare("blockAxpyAVX2", "func(x, y *float64, rows, cols, ldx, ldy int, alpha float64)")
+	alpha := broadcastAlpha()
+	overBlock(func(s step, _ int, x, y array) {
+		sum := s.load(y)
+		VFMADD231PD(s.load(x), alpha, sum)
+		s.store(sum, y)
 	})
 	finish()
 }
@@ -140,7 +179,7 @@ func loadRows(name string, count int) []array {
 
 func tile() {
 	const rows, cols = 3, lanes
-	declare("tileAVX2", "func(c *float64, ldc int, a *float64, lda int, b *float64, ldb, n int, alpha float64)")
+	declare("tileVector", "func(c *float64, ldc int, a *float64, lda int, b *float64, ldb, n int, alpha float64)")
 	a, b, sum := loadRows("a", rows), loadRows("b", cols), zeros(rows*cols)
 	sweep(Load(Param("n"), GP64()), 2, func(s step, _ int) {
 		var left [rows]reg.VecVirtual

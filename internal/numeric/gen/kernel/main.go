@@ -36,12 +36,14 @@ func main() {
 		}
 	}
 	tile()
+	blocks()
 	filter()
+	sqrtStep()
 	prefetch()
 	features.Generate()
 }
 
-// declare starts a kernel that runs only if useAVX2 is set.
+// declare starts a kernel that runs only if useVectors is set.
 func declare(name, signature string, args ...any) {
 	features.Text(features.AVX2, name, NOSPLIT, fmt.Sprintf(signature, args...))
 }
