@@ -119,6 +119,17 @@ func BenchmarkInstrument(b *testing.B) {
 		benchTransform(b, fmt.Sprint("separable", k), func() (result, error) { return operator.Convolution2D(separable, k, k, side, side) })
 		benchTransform(b, fmt.Sprint("blur", k), func() (result, error) { return operator.Convolution2D(entries[:k*k], k, k, side, side) })
 	}
+	for name, window := range map[string][]int{"pulse41": {1, 41}, "blur11": {11, 11}, "blur33": {33, 33}} {
+		benchTransform(b, "fiftieth/"+name, func() (result, error) {
+			a, err := operator.Convolution2D(entries[:window[0]*window[1]], window[0], window[1], side, side)
+			if err != nil {
+				return nil, err
+			}
+			subset := a.(operator.Subsetter).NewSubset(1 << 20)
+			subset.Select(randomIndices(side*side/50, side*side))
+			return subset, nil
+		})
+	}
 	benchTransform(b, "fourier", func() (result, error) { return operator.FourierND(side, side) })
 	benchTransform(b, "gradient", func() (result, error) { return operator.Gradient(side, side) })
 	benchTransform(b, "db4", func() (result, error) { return operator.Daubechies(4, side, side) })

@@ -90,7 +90,8 @@ func ConvolutionND(kernel []float64, kernelShape, shape []int, mode ConvolutionM
 		return nil, err
 	}
 	weights := g.fold(kernel)
-	return &convolutionMap{newComposite(g.extent(), 0, g.convolver(weights)), g, weights}, nil
+	products, taps := g.convolver(weights)
+	return &convolutionMap{newComposite(g.extent(), 0, products), g, weights, int64(taps) * int64(max(g.in.size(), g.out.size()))}, nil
 }
 
 // A convolutionGeometry stands for the map yᵢ = Σ wₖ x[i + origin − k], in which
@@ -123,11 +124,16 @@ func (g *convolutionGeometry) fold(weights []float64) []float64 {
 	return folded
 }
 
-// convolver returns the quickest operator for the weights.
-func (g convolutionGeometry) convolver(weights []float64) LinearOperator {
+// convolver returns the quickest operator for the weights, and the number of
+// multiplications that an entry of its product is worth.
+func (g convolutionGeometry) convolver(weights []float64) (products LinearOperator, cost int) {
 	factors, ok := separate(weights, g.window)
 	if !ok || slices.Max(g.window[:]) > directTaps || len(weights) == 1 {
-		return newFlatConvolution(g, weights)
+		flat := newFlatConvolution(g, weights)
+		if flat.plan != nil {
+			return flat, directTaps + passOverhead
+		}
+		return flat, len(flat.taps[0]) + passOverhead
 	}
 	var filters []LinearOperator
 	shape := g.in
@@ -140,12 +146,12 @@ func (g convolutionGeometry) convolver(weights []float64) LinearOperator {
 			taps[k] = kernel.Tap{Offset: g.origin[a] - k, Weight: w}
 		}
 		filters = slices.Insert(filters, 0, LinearOperator(newAxisFilter(shape[:], a, g.out[a], taps, g.periodic)))
-		shape[a] = g.out[a]
+		shape[a], cost = g.out[a], cost+len(taps)+passOverhead
 	}
 	if len(filters) == 1 {
-		return filters[0]
+		return filters[0], cost
 	}
-	return newChain(filters...)
+	return newChain(filters...), cost
 }
 
 // separate writes the weights as the outer product of a factor for each axis, if
@@ -177,11 +183,12 @@ func separate(weights []float64, window box) (factors [maxAxes][]float64, ok boo
 	return factors, floats.Norm(misfit, 2) <= rounding*floats.Norm(weights, 2)
 }
 
-// A convolutionMap adds the column norms to its one part, which does the products.
+// A convolutionMap adds the fast paths to its one part, which does the products.
 type convolutionMap struct {
 	composite
 	geometry convolutionGeometry
 	weights  []float64
+	cost     int64 // the multiplications that a product is worth
 }
 
 func (c *convolutionMap) Apply(dst, x []float64)          { c.parts[0].Apply(dst, x) }
@@ -221,7 +228,8 @@ func (c *convolutionMap) countedNorms(dst, counts []float64) {
 	for i, w := range c.weights {
 		squares[i] = (w / norm) * (w / norm)
 	}
-	squared, least := c.geometry.convolver(squares), 0.0
+	squared, _ := c.geometry.convolver(squares)
+	least := 0.0
 	if flat, ok := squared.(*flatConvolution); ok && flat.plan != nil {
 		least = rounding
 	}

@@ -43,6 +43,8 @@ func newFlatConvolution(g convolutionGeometry, weights []float64) *flatConvoluti
 		}
 	}
 	if len(c.taps[0]) <= directTaps {
+		kernel.Arrange(c.taps[0])
+		kernel.Arrange(c.taps[1])
 		c.piece = max(directPiece, 2*c.reach)
 		return c
 	}

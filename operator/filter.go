@@ -12,6 +12,8 @@ const (
 	directTaps = 80
 	// directPiece keeps the input of a piece in the first-level cache.
 	directPiece = 2048
+	// passOverhead is the number of taps that reading and writing an entry are worth.
+	passOverhead = 4
 	// tapGrain is the number of multiplications in a block of a filter's work.
 	tapGrain = 1 << 17
 )
@@ -46,6 +48,8 @@ func newAxisFilter(shape []int, axis, out int, taps []kernel.Tap, periodic bool)
 		forward.taps = append(forward.taps, kernel.Tap{Offset: t.Offset - first, Weight: t.Weight})
 		adjoint.taps = append(adjoint.taps, kernel.Tap{Offset: last - t.Offset, Weight: t.Weight})
 	}
+	kernel.Arrange(forward.taps)
+	kernel.Arrange(adjoint.taps)
 	return &axisFilter{
 		extent: extent{outer * out * inner, outer * in * inner},
 		inner:  inner, periodic: periodic, direction: [2]axisTaps{forward, adjoint},
@@ -88,7 +92,7 @@ func (p axisPass) run() {
 	if p.inner == 1 {
 		body = axisPass.along
 	}
-	parallel.For(len(p.dst)/row*count, tapGrain/(size*(len(p.taps)+4)), p, body)
+	parallel.For(len(p.dst)/row*count, tapGrain/(size*(len(p.taps)+passOverhead)), p, body)
 }
 
 // along filters pieces of rows. Those near an end are first copied out with their margins.

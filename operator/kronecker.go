@@ -28,6 +28,10 @@ func Kronecker(a, b LinearOperator) (LinearOperator, error) {
 			return Identity(ea.rows * eb.rows), nil
 		case *selectionMap:
 			return a.widened(eb.rows), nil
+		case *gradientMap:
+			if eb.rows > 0 {
+				return newGradientMap(a.shape, a.channels*eb.rows), nil
+			}
 		}
 	}
 	return newKronecker(a, b), nil

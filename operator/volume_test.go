@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/operator"
 )
 
@@ -75,7 +76,15 @@ func TestGradient(t *testing.T) {
 					}
 				}
 			}
-			agrees(t, built(operator.Gradient(shape...)), x, want)
+			a := built(operator.Gradient(shape...))
+			agrees(t, a, x, want)
+			channels := func(v []float64) (all []float64) {
+				for _, u := range v {
+					all = append(all, u, 0, -2*u)
+				}
+				return all
+			}
+			agrees(t, built(operator.Kronecker(a, operator.Identity(3))), channels(x), channels(want))
 		})
 	}
 }
@@ -261,6 +270,20 @@ func TestConvolutionModes(t *testing.T) {
 					}
 				})
 			}
+		}
+	}
+}
+
+func TestFewColumnsOfAConvolution(t *testing.T) {
+	for _, c := range [][2][]int{{{5}, {900}}, {{4, 3}, {30, 40}}, {{2, 3, 4}, {10, 12, 14}}} {
+		for mode := operator.Full; mode <= operator.Causal; mode++ {
+			rng, n := seeded(4), count(c[1])
+			a := built(operator.ConvolutionND(gaussian(rng, count(c[0])), c[0], c[1], mode))
+			subset, cols := a.(operator.Subsetter).NewSubset(1<<20), []int{n - 1, 0, n/2 + 5, 1, n / 2}
+			if !subset.Select(cols) || fastpath.TraitsOf(subset).Entries == 0 {
+				t.Fatalf("%v: the subset does whole products", c)
+			}
+			sameProducts(t, fmt.Sprint(c, mode), rng, subset, formed(built(operator.Product(a, operator.Transpose(built(operator.Selection(n, cols)))))))
 		}
 	}
 }

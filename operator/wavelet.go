@@ -29,6 +29,12 @@ func Daubechies(moments int, shape ...int) (LinearOperator, error) {
 	}
 	whole := boxOf(squeezed(shape))
 	w := &waveletMap{orthonormal: newOrthonormal(whole.size()), shape: whole, low: low, high: high}
+	for t := range low {
+		for half, weights := range [2][]float64{low, high} {
+			w.analysis[half] = append(w.analysis[half], kernel.Tap{Offset: t%2*phaseLen + t/2, Weight: weights[t]})
+			w.synthesis[t%2] = append(w.synthesis[t%2], kernel.Tap{Offset: half*phaseLen + moments - 1 - t/2, Weight: weights[t]})
+		}
+	}
 	for c := whole; c.size() > 1; c = (box{max(c[0]/2, 1), max(c[1]/2, 1), max(c[2]/2, 1)}) {
 		w.levels = append(w.levels, c)
 	}
@@ -40,9 +46,11 @@ func Daubechies(moments int, shape ...int) (LinearOperator, error) {
 type waveletMap struct {
 	orthonormal
 	low, high []float64
-	shape     box
-	levels    []box // the corner that each level works on
-	work      spare.Slices[float64]
+	// The same filters as they act on phases, for each half of the result.
+	analysis, synthesis [2][]kernel.Tap
+	shape               box
+	levels              []box // the corner that each level works on
+	work                spare.Slices[float64]
 }
 
 // workLen is a vector for what lies between two passes. A volume has three passes.
@@ -132,6 +140,7 @@ func (l waveletLevel) grain() int { return entryGrain / 4 / min(l.corner.cols, 2
 // downColumns filters whole runs of rows, each pair of rows from 2p others.
 func (l waveletLevel) downColumns() {
 	parallel.For((l.corner.rows+1)/2*l.runs(), l.grain(), l, func(l waveletLevel, lo, hi int) {
+		var space [2 * maxMoments]kernel.Tap
 		half, shift := l.corner.rows/2, len(l.low)/2-1
 		for item := lo; item < hi; item++ {
 			i, first := item/l.runs(), item%l.runs()*2*waveletRun
@@ -140,25 +149,21 @@ func (l waveletLevel) downColumns() {
 				copy(run(l.dst, 2*half), run(l.src, 2*half))
 				continue
 			}
-			if l.inverse {
-				for parity := range 2 {
-					out := run(l.dst, modulo(2*i+parity-shift, 2*half))
-					clear(out)
-					for t := parity; t < len(l.low); t += 2 {
-						from := modulo(i-t/2, half)
-						kernel.Axpy(l.low[t], run(l.src, from), out)
-						kernel.Axpy(l.high[t], run(l.src, half+from), out)
+			src, taps := l.src[first:], space[:len(l.low)]
+			for parity, weights := range [2][]float64{l.low, l.high} {
+				if !l.inverse {
+					for t, weight := range weights {
+						taps[t] = kernel.Tap{Offset: modulo(2*i+t-shift, 2*half) * l.stride, Weight: weight}
 					}
+					kernel.Filter(run(l.dst, parity*half+i), src, taps)
+					continue
 				}
-				continue
-			}
-			smooth, detail := run(l.dst, i), run(l.dst, half+i)
-			clear(smooth)
-			clear(detail)
-			for t := range l.low {
-				in := run(l.src, modulo(2*i+t-shift, 2*half))
-				kernel.Axpy(l.low[t], in, smooth)
-				kernel.Axpy(l.high[t], in, detail)
+				for t := 0; t < len(taps); t += 2 {
+					from := modulo(i-t/2, half)
+					taps[t] = kernel.Tap{Offset: from * l.stride, Weight: l.low[t+parity]}
+					taps[t+1] = kernel.Tap{Offset: (half + from) * l.stride, Weight: l.high[t+parity]}
+				}
+				kernel.Filter(run(l.dst, modulo(2*i+parity-shift, 2*half)), src, taps)
 			}
 		}
 	})
@@ -166,14 +171,16 @@ func (l waveletLevel) downColumns() {
 
 // phases holds a run's entries at even and odd places apart, so that each tap
 // of a filter acts on consecutive numbers.
-type phases [2][waveletRun + maxMoments]float64
+type phases [2 * phaseLen]float64
+
+const phaseLen = waveletRun + maxMoments
 
 // exchange reads count pairs from the periodic x, starting at entry at, or writes them.
 func (p *phases) exchange(x []float64, at, count int, write bool) {
 	for done := 0; done < count; {
 		at = modulo(at, len(x))
 		n := max(min(count-done, (len(x)-at)/2), 1)
-		even, odd := p[0][done:][:n], p[1][done:][:n]
+		even, odd := p[done:][:n], p[phaseLen+done:][:n]
 		firsts, seconds := x[at:], x[(at+1)%len(x):] // a single pair may straddle the end
 		if write {
 			for u := range even {
@@ -213,31 +220,23 @@ func (l waveletLevel) alongRows() {
 func (w *waveletMap) analyze(dst, x []float64, first, count int, split *phases) {
 	shift := len(w.low)/2 - 1
 	split.exchange(x, 2*first-shift, count+shift, false)
-	smooth, detail := dst[first:][:count], dst[len(x)/2+first:][:count]
-	clear(smooth)
-	clear(detail)
-	for t := range w.low {
-		in := split[t%2][t/2:][:count]
-		kernel.Axpy(w.low[t], in, smooth)
-		kernel.Axpy(w.high[t], in, detail)
+	for half, taps := range w.analysis {
+		kernel.Filter(dst[half*len(x)/2+first:][:count], split[:], taps)
 	}
 }
 
 // synthesize finds count pairs of entries of x, from number first on.
 func (w *waveletMap) synthesize(x, src []float64, first, count int, split, wrapped *phases) {
 	half, shift := len(x)/2, len(w.low)/2-1
-	smooth, detail := wrapped[0][:], wrapped[1][:]
+	smooth, detail := wrapped[:phaseLen], wrapped[phaseLen:]
 	for u := range shift {
 		at := modulo(first+u-shift, half)
 		smooth[u], detail[u] = src[at], src[half+at]
 	}
 	copy(smooth[shift:], src[first:][:count])
 	copy(detail[shift:], src[half+first:][:count])
-	clear(split[0][:count])
-	clear(split[1][:count])
-	for t := range w.low {
-		kernel.Axpy(w.low[t], smooth[shift-t/2:][:count], split[t%2][:])
-		kernel.Axpy(w.high[t], detail[shift-t/2:][:count], split[t%2][:])
+	for parity, taps := range w.synthesis {
+		kernel.Filter(split[parity*phaseLen:][:count], wrapped[:], taps)
 	}
 	split.exchange(x, 2*first-shift, count, true)
 }
