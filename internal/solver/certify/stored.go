@@ -22,8 +22,9 @@ type Columns interface {
 // that contains 0. It tests the same conditions, but allocates nothing, and passes over
 // the zeros that plainly meet them. It belongs to one goroutine.
 type Stored struct {
-	a     Columns
-	whole *separable.Terms
+	a       Columns
+	whole   *separable.Terms
+	weights []float64 // the slopes at 0, over φ′(0)
 
 	problem   problem.Problem
 	system    system.System
@@ -39,13 +40,14 @@ func NewStored(a Columns, rows int, terms *separable.Terms, tol float64) *Stored
 	n, whole := terms.Atoms, *terms
 	whole.Ranks = new(ranks.Comm) // a Comm has work space too
 	s := &Stored{
-		a: a, whole: &whole, system: system.System{Rows: rows, Height: rows, FirstEquality: rows, Cols: n, Width: n},
-		atoms: make([]int, n), r: make([]float64, rows), y: make([]float64, rows),
+		a: a, whole: &whole, weights: make([]float64, n),
+		system: system.System{Rows: rows, Height: rows, FirstEquality: rows, Cols: n, Width: n},
+		atoms:  make([]int, n), r: make([]float64, rows), y: make([]float64, rows),
 		x: make([]float64, n), grad: make([]float64, n), all: make([]float64, a.Width()),
 	}
 	s.problem = problem.Problem{K: &s.system, Terms: s.whole, Ranks: whole.Ranks, Tol: tol}
 	for j := range s.atoms {
-		s.atoms[j] = j
+		s.atoms[j], s.weights[j] = j, terms.Weight.At(j)*terms.Scale.At(j)
 	}
 	s.cols = s.terms.Restrict(s.whole, s.atoms, nil) // at its largest, so that it never grows
 	return s
@@ -71,6 +73,8 @@ func (s *Stored) Judge(x, b []float64, sigma, mu, multiplier float64) (c *Candid
 	reach := math.Inf(1)
 	if s.whole.Lipschitz() {
 		reach = multiplier * (1 + 1e-3)
+	}
+	if reach > 0 && !math.IsInf(reach, 1) {
 		s.a.Correlate(s.all, s.r)
 		s.addDoubtfulZeros(x, reach)
 		s.grad = separable.Gather(s.grad, s.all, s.atoms)
@@ -103,8 +107,7 @@ func (s *Stored) addDoubtfulZeros(x []float64, multiplier float64) {
 	t := s.whole
 	factor := multiplier / t.Phi.Slope(0)
 	for j, g := range s.all[:len(x)] {
-		w := t.Weight.At(j)
-		if !(factor*math.Abs(g) <= w*t.Scale.At(j)) && x[j] == 0 && w != 0 && t.Clamp(j, -g) != 0 {
+		if !(factor*math.Abs(g) <= s.weights[j]) && x[j] == 0 && s.weights[j] != 0 && t.Clamp(j, -g) != 0 {
 			s.atoms = append(s.atoms, j)
 		}
 	}

@@ -25,7 +25,7 @@ import (
 type Dictionary struct {
 	rows, cols int
 	width      int       // cols, padded for package short
-	byRow      []float64 // rows × width
+	panels     []float64 // A in runs of short.Block columns, each run row by row
 	byColumn   []float64 // cols × rows
 	squares    []float64 // of the columns' norms
 	zeros      []float64
@@ -47,32 +47,30 @@ func NewDictionary(a operator.LinearOperator, stop func() error) (*Dictionary, e
 	m, n := a.Dims()
 	w := short.Padded(n)
 	d := &Dictionary{
-		rows: m, cols: n, width: w, byRow: mem.Make[float64](m * w), byColumn: mem.Make[float64](n * m),
+		rows: m, cols: n, width: w, panels: mem.Make[float64](m * w), byColumn: mem.Make[float64](n * m),
 		squares: make([]float64, w), zeros: make([]float64, w), gram: make([]float64, n*w), formed: make([]sync.Once, n),
 	}
-	unit := make([]float64, min(m, n))
+	unit, row := make([]float64, min(m, n)), make([]float64, n)
 	for k := range unit {
-		unit[k] = 1
-		if m <= n {
-			a.ApplyTranspose(d.byRow[k*w:][:n], unit)
-		} else {
+		if unit[k] = 1; m > n {
 			a.Apply(d.Column(k), unit)
+		} else {
+			a.ApplyTranspose(row, unit)
+			for j, v := range row {
+				d.byColumn[j*m+k] = v
+			}
 		}
-		clear(unit)
+		unit[k] = 0
 		if err := stop(); err != nil {
 			return nil, err
 		}
 	}
 	for j := range n {
-		column := d.Column(j)
-		for i := range column {
-			if m <= n {
-				column[i] = d.byRow[i*w+j]
-			} else {
-				d.byRow[i*w+j] = column[i]
-			}
+		place := j % short.Block
+		for i, v := range d.Column(j) {
+			d.panels[(j-place)*m+i*short.Block+place] = v
 		}
-		d.squares[j] = kernel.SumSquares(column)
+		d.squares[j] = kernel.SumSquares(d.Column(j))
 	}
 	return d, nil
 }
@@ -88,7 +86,9 @@ func (d *Dictionary) Width() int { return d.width }
 
 // Correlate sets dst to Aᵀy, padded with zeros to Width.
 func (d *Dictionary) Correlate(dst, y []float64) {
-	short.Combine(dst[:d.width], 0, d.zeros, y, d.byRow)
+	for j := 0; j < d.width; j += short.Block {
+		short.Combine(dst[j:j+short.Block], 0, d.zeros, y, d.panels[j*d.rows:])
+	}
 }
 
 func (d *Dictionary) gramRow(j int) []float64 {

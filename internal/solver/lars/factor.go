@@ -3,6 +3,7 @@ package lars
 import (
 	"math"
 
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/short"
 )
 
@@ -49,7 +50,8 @@ const dependent = 1e-9
 // push appends column j to S, with z's new entry 0. It reports false, and changes
 // nothing, if j depends on S. There must be room.
 func (f *factor) push(j int) bool {
-	k := len(f.support)
+	k, gram := len(f.support), f.gramRow(j)
+	kernel.Prefetch(gram, 0, len(gram))
 	row, distance := f.rowOfL(k), f.squares[j]
 	for p := range k {
 		v := f.q[p*f.width+j]
@@ -63,7 +65,7 @@ func (f *factor) push(j int) bool {
 	for p, v := range row[:k] {
 		f.weights[p] = -v * scale
 	}
-	short.Combine(q, scale, f.gramRow(j), f.weights[:k], f.q)
+	short.Combine(q, scale, gram, f.weights[:k], f.q)
 	f.support, f.inverse[k], f.y[k], f.z[k] = append(f.support, j), scale, f.corr[j]*scale, 0
 	f.account(k, -1)
 	return true
