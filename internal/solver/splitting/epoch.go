@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/solver/certify"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
@@ -13,7 +14,7 @@ import (
 
 // An epoch is the steps between two restarts. The paces are fixed during one.
 type epoch struct {
-	first, sum problem.Point // the first iterate, and the sum of all
+	first, sum problem.Point // the first iterate, and the sum of a sample
 	terms      int           // in the sum
 	// began is the step at which it began, and origin the last at which φ was graduated.
 	began, origin int
@@ -29,6 +30,14 @@ func (e *epoch) begin(at problem.Point, step int, firstError float64) {
 	clear(e.sum.Y)
 	clear(e.sum.Dual)
 	e.terms, e.began, e.firstError, e.lastError = 0, step, firstError, math.Inf(1)
+}
+
+func (e *epoch) add(at problem.Point) {
+	type pair struct{ sum, v []float64 }
+	for _, p := range [...]pair{{e.sum.X, at.X}, {e.sum.Y, at.Y}, {e.sum.Dual, at.Dual}} {
+		parallel.For(len(p.v), 4*grain, p, func(p pair, lo, hi int) { kernel.Axpy(1, p.v[lo:hi], p.sum[lo:hi]) })
+	}
+	e.terms++
 }
 
 // over reports whether to restart from a point with this error.
@@ -50,18 +59,18 @@ func convexError(c *certify.Conditions) float64 {
 // adapt follows an audit: it restarts if that is due, and moves the weights on.
 func (r *run) adapt() {
 	e := &r.epoch
-	if r.schedule.phase == graduated {
-		e.origin = r.steps
+	if interval := constants.period * constants.trialEvery; r.steps <= interval || (r.steps-e.began)%interval == 0 {
+		r.considerRestart(r.steps-e.origin > interval)
 	}
-	young := r.steps <= constants.period*constants.trialEvery
-	if young || (r.steps-e.began)%(constants.period*constants.trialEvery) == 0 {
-		r.considerRestart(!young && e.origin < e.began+1)
-	}
+	before := r.schedule
 	if factor := r.schedule.advance(r.now.Split, &r.found); factor != 1 {
 		for _, v := range [][]float64{r.now.Y, r.now.Dual, r.stepper.pace[:]} {
 			floats.Scale(factor, v)
 		}
 		e.begin(r.now, r.steps, math.Inf(1))
+	}
+	if before.phase != exact && r.schedule.smoothing != before.smoothing {
+		e.origin = r.steps
 	}
 }
 
@@ -75,8 +84,7 @@ func (r *run) considerRestart(tryAverage bool) {
 		floats.ScaleTo(r.trial.X, share, e.sum.X)
 		floats.ScaleTo(r.trial.Y, share, e.sum.Y)
 		floats.ScaleTo(r.trial.Dual, share, e.sum.Dual)
-		r.stepper.step(r.trial, e.sum, 1)
-		e.terms++
+		r.stepper.step(r.trial, 1)
 		if other := r.auditor.Audit(r.trial); convexError(&other) < convexError(&found) {
 			found, averaged = other, true
 		}

@@ -23,7 +23,8 @@ var constants = struct {
 	relaxation float64
 	// period is the number of steps between audits, each of which costs about two steps.
 	// The average is tried at every trialEvery-th, since it costs twice that.
-	period, trialEvery int
+	// It takes in every sampleEvery-th step, as only slow oscillations need it.
+	period, trialEvery, sampleEvery int
 
 	// An epoch ends when the error has fallen to sufficient times its first value; or to
 	// necessary times, and rises again; or when it has taken the share longest of all the
@@ -49,7 +50,7 @@ var constants = struct {
 	// as many as came before.
 	patience int
 }{
-	relaxation: 1.8, period: 20, trialEvery: 3,
+	relaxation: 1.8, period: 20, trialEvery: 3, sampleEvery: 5,
 	sufficient: 0.2, necessary: 0.8, longest: 0.36,
 	travelGain: 0.5, errorGain: 0.1, widest: 30,
 	decay: 0.89, slower: 4, settled: 1e-2, near: 5e-3,
@@ -172,9 +173,10 @@ func (r *run) advance() bool {
 		if left == 1 {
 			relaxation = 1
 		}
-		r.stepper.step(r.now, r.epoch.sum, relaxation)
-		r.steps++
-		r.epoch.terms++
+		r.stepper.step(r.now, relaxation)
+		if r.steps++; r.steps%constants.sampleEvery == 0 {
+			r.epoch.add(r.now)
+		}
 		r.budget.Tick(r.objective, r.found.ResidualNorm, r.nonzeros)
 	}
 	if !r.affords(2) {
@@ -220,7 +222,7 @@ func (r *run) converged() (problem.Point, bool) {
 // stalled reports whether the error has ceased to fall, as it does at rounding.
 func (r *run) stalled() bool {
 	worst := max(r.found.Stationarity(), r.found.Gap/certify.GapTolerance)
-	if worst < 0.9*r.record || r.schedule.phase == graduated {
+	if worst < 0.9*r.record || r.steps == r.epoch.origin+constants.period {
 		r.record, r.recordStep = worst, r.steps
 	}
 	return math.IsNaN(worst) || r.steps-r.recordStep > max(constants.patience, r.recordStep)

@@ -32,6 +32,8 @@ type stepper struct {
 	*problem.Problem
 	pace, curvature [blocks]float64
 	weights         []float64 // w, by atom
+	// groupSize is that of all the atoms if they are alike, also in the metric, and otherwise 0.
+	groupSize int
 	// ahead is Dᵀq and then the extrapolated x, and r is the residual there.
 	ahead, r []float64
 }
@@ -41,8 +43,21 @@ func newStepper(p *problem.Problem) *stepper {
 		Problem: p, weights: mem.Make[float64](p.Analysis.Terms.Atoms),
 		ahead: mem.Make[float64](p.K.Cols), r: p.K.NewVector(),
 	}
-	s.curvature = curvatures(p)
+	s.curvature, s.groupSize = curvatures(p), commonSize(p.Analysis.Terms)
 	return s
+}
+
+func commonSize(t *separable.Terms) int {
+	if t.Metric.Each != nil {
+		return 0
+	}
+	_, size := t.Span(0)
+	for a, start := range t.Starts {
+		if start != a*size {
+			return 0
+		}
+	}
+	return size
 }
 
 // guessPaces supposes that q has to grow to the weights while Dx changes by its own size.
@@ -68,29 +83,25 @@ func (s *stepper) guessPaces(dx []float64) {
 // A move is the argument of a step's passes.
 type move struct {
 	*stepper
-	at, sum problem.Point
-	kty     []float64
+	at  problem.Point
+	kty []float64
 	// extra is the relaxation less 1.
 	extra float64
 	// For the rows of A: the dual step, and the factor of the proximal map.
 	step, shrink float64
 }
 
-// step moves the point, at the cost of two products. It adds the end of the step, before
-// relaxation, to sum. It sets the Split to the z for which that q is in w∂‖z‖.
-func (s *stepper) step(at, sum problem.Point, relaxation float64) {
+// step moves the point, at the cost of two products. It sets the Split to the z for
+// which q, before relaxation, is in w∂‖z‖.
+func (s *stepper) step(at problem.Point, relaxation float64) {
 	k := s.K
-	m := move{stepper: s, at: at, sum: sum, kty: s.Gradient(), extra: relaxation - 1}
+	m := move{stepper: s, at: at, kty: s.Gradient(), extra: relaxation - 1}
 	k.ApplyTranspose(system.All, m.kty, at.Y)
 	k.TransposeD(s.ahead, at.Dual)
 	parallel.For(k.Cols, grain, m, move.descend)
 
 	k.ApplyD(at.Split, s.ahead)
-	if t := s.Analysis.Terms; t.Starts == nil {
-		parallel.For(t.Atoms, grain, m, move.clipEntries)
-	} else {
-		parallel.For(t.Atoms, grain/2, m, move.clipGroups)
-	}
+	parallel.For(len(s.weights), grain/2, m, move.clip)
 
 	k.Apply(system.All, s.r, s.ahead)
 	m.step = s.pace[onA] / s.curvature[onA]
@@ -108,69 +119,47 @@ func (s *stepper) step(at, sum problem.Point, relaxation float64) {
 // descend takes the projected gradient step in x.
 func (m move) descend(lo, hi int) {
 	x := m.at.X[lo:hi]
-	sum, kty, ahead := m.sum.X[lo:hi][:len(x)], m.kty[lo:hi][:len(x)], m.ahead[lo:hi][:len(x)]
-	metric, lower, upper := m.Terms.Metric, m.Terms.Lower, m.Terms.Upper
+	kty, ahead, metric := m.kty[lo:hi][:len(x)], m.ahead[lo:hi][:len(x)], m.Terms.Metric.Each[lo:hi][:len(x)]
 	plain, scaled, extra := m.pace[onD], m.pace[onA]+m.pace[onB], m.extra
+	lower, upper, varies := m.Terms.Lower.All, m.Terms.Upper.All, m.Terms.Lower.Each != nil || m.Terms.Upper.Each != nil
 	for j, old := range x {
-		v := old - (kty[j]+ahead[j])/(plain+scaled*metric.At(lo+j))
-		if l := lower.At(lo + j); v < l {
-			v = l
+		if varies {
+			lower, upper = m.Terms.Lower.At(lo+j), m.Terms.Upper.At(lo+j)
 		}
-		if u := upper.At(lo + j); v > u {
-			v = u
+		v := old - (kty[j]+ahead[j])/(plain+scaled*metric[j])
+		if v < lower {
+			v = lower
 		}
-		sum[j] += v
-		ahead[j], x[j] = v+(v-old), v+extra*(v-old)
+		if v > upper {
+			v = upper
+		}
+		ahead[j], x[j] = v+(v-old), relax(old, v, extra)
 	}
 }
 
-// clipEntries takes the step in q when each atom is one entry.
-func (m move) clipEntries(lo, hi int) {
-	q := m.at.Dual[lo:hi]
-	z, sum, weights := m.at.Split[lo:hi][:len(q)], m.sum.Dual[lo:hi][:len(q)], m.weights[lo:hi][:len(q)]
-	metric, slowness, extra := m.Analysis.Terms.Metric, m.curvature[onD]/m.pace[onD], m.extra
-	inverse := slowness * metric.All
-	step := 1 / inverse
-	for i, old := range q {
-		if metric.Each != nil {
-			inverse = slowness * metric.Each[lo+i]
-			step = 1 / inverse
-		}
-		free := old + step*z[i]
-		v := math.Copysign(min(math.Abs(free), weights[i]), free)
-		sum[i] += v
-		z[i], q[i] = inverse*(free-v), v+extra*(v-old)
-	}
-}
-
-// clipGroups takes the step in q, and projects each group on the ball of its weight.
-func (m move) clipGroups(lo, hi int) {
-	q := m.at.Dual
-	z, sum, starts := m.at.Split[:len(q)], m.sum.Dual[:len(q)], m.Analysis.Terms.Starts[lo:hi+1]
-	metric, slowness, extra := m.Analysis.Terms.Metric, m.curvature[onD]/m.pace[onD], m.extra
-	inverse := slowness * metric.All
-	step := 1 / inverse
-	for a, w := range m.weights[lo:hi] {
-		if metric.Each != nil {
-			inverse = slowness * metric.Each[lo+a]
-			step = 1 / inverse
-		}
-		first, end, squares := starts[a], starts[a+1], tiny
-		for i := first; i < end; i++ {
-			z[i] = q[i] + step*z[i]
-			squares += z[i] * z[i]
-		}
-		keep := min(w/math.Sqrt(squares), 1)
-		for i := first; i < end; i++ {
-			v := keep * z[i]
-			sum[i] += v
-			z[i], q[i] = inverse*(1-keep)*z[i], v+extra*(v-q[i])
+// clip takes the step in q, and projects each atom on the ball of its weight. What the
+// projection takes off, over the step, is z.
+func (m move) clip(lo, hi int) {
+	t, step := m.Analysis.Terms, m.pace[onD]/m.curvature[onD]
+	first, _ := t.Span(lo)
+	_, end := t.Span(hi - 1)
+	q, z, weights := m.at.Dual[first:end], m.at.Split[first:end], m.weights[lo:hi]
+	switch even := step / t.Metric.All; m.groupSize {
+	case 1:
+		clipEntries(q, z, weights, even, m.extra)
+	case 2:
+		clipPairs(q, z, weights, even, m.extra)
+	case 3:
+		clipTriples(q, z, weights, even, m.extra)
+	case 4:
+		clipQuadruples(q, z, weights, even, m.extra)
+	default:
+		for a := lo; a < hi; a++ {
+			first, end = t.Span(a)
+			clipGroup(m.at.Dual[first:end], m.at.Split[first:end], m.weights[a], step/t.Metric.At(a), m.extra)
 		}
 	}
 }
-
-// tiny keeps a norm from being zero.
-const tiny = 1e-300
 
 // ascend turns r into y + step·(Ax − b), and returns its squared norm.
 func (m move) ascend(lo, hi int) (t parallel.Totals) {
@@ -185,11 +174,10 @@ func (m move) ascend(lo, hi int) (t parallel.Totals) {
 
 func (m move) shrinkRows(lo, hi int) {
 	y := m.at.Y[lo:hi]
-	r, sum := m.r[lo:hi][:len(y)], m.sum.Y[lo:hi][:len(y)]
+	r := m.r[lo:hi][:len(y)]
 	for i, old := range y {
 		v := m.shrink * r[i]
-		sum[i] += v
-		y[i] = v + m.extra*(v-old)
+		y[i] = relax(old, v, m.extra)
 	}
 }
 
@@ -198,8 +186,7 @@ func (m move) clipRows(lo, hi int) {
 	k, y, step := m.K, m.at.Y, m.pace[onB]/m.curvature[onB]
 	for i := k.Rows + lo; i < k.Rows+hi; i++ {
 		v := k.Outside(i, y[i]+step*(m.r[i]-k.RHS[i]))
-		m.sum.Y[i] += v
-		y[i] = v + m.extra*(v-y[i])
+		y[i] = relax(y[i], v, m.extra)
 	}
 }
 
