@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"iter"
 
@@ -19,6 +20,9 @@ type sink struct {
 
 type sinks []*sink
 
+// spoolBytes is the size beyond which an x that its format cannot stream waits on disk.
+const spoolBytes = 128 << 20
+
 var errAbandoned = errors.New("the solve failed")
 
 func (e *batch) openSinks(memory int64) (all sinks) {
@@ -35,7 +39,7 @@ func (e *batch) openSinks(memory int64) (all sinks) {
 		}
 		out := &sink{block: s.block}
 		out.resume, out.stop = iter.Pull(func(wait func(struct{}) bool) {
-			out.err = file.WriteColumns(s.path, e.model.Cols, e.count, e.model.Complex, &file.Options{Memory: memory}, func() ([]float64, error) {
+			out.err = file.WriteColumns(s.path, e.model.Cols, e.count, e.model.Complex, &file.Options{Memory: cmp.Or(memory, spoolBytes)}, func() ([]float64, error) {
 				if out.length == 0 && !wait(struct{}{}) {
 					return nil, errAbandoned
 				}
