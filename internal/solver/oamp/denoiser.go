@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/ranks"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
@@ -19,6 +20,10 @@ const (
 	emSteps        = 40
 	grain          = 1 << 14
 )
+
+// shake is the range over which the entries' steps differ. Equal steps would keep equal
+// columns at the saddle point where they share one entry, and the landing would not notice.
+const shake = 0.05
 
 // A component of the prior, as seen through noise of size 1.
 type component struct {
@@ -50,6 +55,7 @@ var mixture = sync.OnceValue(func() (all *[components]component) {
 type denoiser struct {
 	u, v  []float64
 	step  float64 // 1/d
+	first int     // the number of this rank's first column
 	ranks *ranks.Comm
 
 	perBin float64 // the number of bins in a unit of v
@@ -109,7 +115,7 @@ func (d *denoiser) count(lo, hi int) {
 	var counts [bins + 1]int32
 	u, v := d.u[lo:hi], d.v[lo:hi]
 	for j, g := range v {
-		v[j] = u[j] + d.step*g
+		v[j] = u[j] + g*d.step*(1+shake*(system.Uniform(0, d.first+lo+j)-0.5))
 		counts[d.bin(math.Abs(v[j]))]++
 	}
 	for bin, n := range counts {

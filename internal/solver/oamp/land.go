@@ -199,6 +199,8 @@ func (l *landing) descend() string {
 			l.proximalStep(l.Curvature)
 			l.chooseSupport()
 			lowest, collapses = math.Inf(1), collapses+1
+		} else if kernel.SumSquares(l.aLast) < l.Flattest*l.column*l.Ranks.Sum(kernel.SumSquares(l.last)) {
+			return "some columns of the support are alike"
 		}
 	}
 	return "the landing was slow"

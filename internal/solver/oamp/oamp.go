@@ -55,6 +55,9 @@ type Options struct {
 	// Collapse is the negative curvature of θΦ, in units of d, at which an entry is on
 	// its way to zero. No entry that a proximal step keeps has as much.
 	Collapse float64
+	// Flattest is the least curvature of the fit along a step, in units of d. A random
+	// support has (1 − √(k/m))² or more, and one with columns that are alike has less.
+	Flattest float64
 	// Patience is how many conjugate steps may pass without the error halving.
 	Patience int
 	// After more than Shortfalls steps in a row that see no way to σ, the support is
@@ -66,7 +69,7 @@ type Options struct {
 var Defaults = Options{
 	MaxSpread: 2, Gain: 0.98, Near: 1.5, Far: 2.5,
 	Candidates: 2, Curvature: 1.05, Stiffening: 1.2, Settled: 0.02, MaxSelections: 6, Collapse: 0.6, Patience: 7,
-	Shortfalls: 2, Attempts: 3,
+	Flattest: 0.1, Shortfalls: 2, Attempts: 3,
 }
 
 const (
@@ -153,7 +156,7 @@ func (r *run) measure() string {
 func (r *run) passMessages(resumed bool) string {
 	rows, z := float64(r.K.Rows), slices.Clone(r.K.RHS)
 	floor := r.Sigma / math.Sqrt(rows*r.column)
-	eta := &denoiser{u: r.x, v: r.grad, step: 1 / r.column, ranks: r.Ranks}
+	eta := &denoiser{u: r.x, v: r.grad, step: 1 / r.column, first: r.K.Offset, ranks: r.Ranks}
 	if resumed {
 		r.K.Residual(system.All, r.residual, r.x)
 		floats.ScaleTo(z, -1, r.residual)

@@ -87,6 +87,12 @@ func runWhole(t *testing.T, spec problem.Spec) (*certify.Candidate, float64, str
 	return run(t, spec, problem.Point{}, math.MaxInt)
 }
 
+func homotopyObjective(t *testing.T, spec problem.Spec) float64 {
+	p := must(problem.New(t.Context(), spec))
+	c, _ := homotopy.Run(p, problem.Point{X: p.InBox(nil)}, p.Unlimited(), homotopy.Fast())
+	return c.Objective
+}
+
 func TestFewProductsAtTheHomotopysObjective(t *testing.T) {
 	for _, c := range []struct {
 		name   string
@@ -111,9 +117,8 @@ func TestFewProductsAtTheHomotopysObjective(t *testing.T) {
 			t.Errorf("%s, %s: %s after %v products; want a converged point within %v", c.name, c.height, ended, products, c.most)
 			continue
 		}
-		p := must(problem.New(t.Context(), spec))
-		if want, _ := homotopy.Run(p, problem.Point{X: p.InBox(nil)}, p.Unlimited(), homotopy.Fast()); got.Objective > 1.001*want.Objective {
-			t.Errorf("%s, %s: the objective is %v, and the homotopy's %v", c.name, c.height, got.Objective, want.Objective)
+		if want := homotopyObjective(t, spec); got.Objective > 1.001*want {
+			t.Errorf("%s, %s: the objective is %v, and the homotopy's %v", c.name, c.height, got.Objective, want)
 		}
 	}
 }
@@ -185,4 +190,36 @@ func TestRanksFindTheSamePoint(t *testing.T) {
 			t.Errorf("rank %d: %s, but not at the point of one process", g.Rank(), ended)
 		}
 	})
+}
+
+// spoilt returns a partial DCT whose first columns, the given share of all, are scaled
+// by up to the ratio and mixed in pairs to the given correlation.
+func spoilt(n int, share, correlation, ratio float64, seed uint64) operator.LinearOperator {
+	r := rand.New(rand.NewPCG(seed, 3))
+	starts, rows, values := []int{0}, []int{}, []float64{}
+	for j := range n {
+		scale, mix := 1.0, 0.0
+		if float64(j) < share*float64(n) {
+			scale, mix = math.Pow(ratio, r.Float64()), correlation*float64(j%2)
+		}
+		if mix > 0 {
+			rows, values = append(rows, j-1), append(values, scale*mix)
+		}
+		rows, values = append(rows, j), append(values, scale*math.Sqrt(1-mix*mix))
+		starts = append(starts, len(rows))
+	}
+	return hidden(must(operator.Product(partialDCT(n, seed), must(operator.NewCSC(n, n, starts, rows, values)))))
+}
+
+func TestNoPoorPointWithColumnsAlikeOrUneven(t *testing.T) {
+	for _, c := range []struct{ share, correlation, ratio, nonzeros float64 }{
+		{1, 1, 1, 0.01}, {0.2, 1, 1, 0.02}, {0.05, 0.99, 1, 0.1}, {1, 0.6, 1, 0.1}, {1, 0, 1.5, 0.1}, {0.05, 0, 0.1, 0.1},
+	} {
+		for seed := range uint64(2) {
+			spec := plant(spoilt(2048, c.share, c.correlation, c.ratio, seed), "gaussian", c.nonzeros, 3e-3, seed)
+			if got, _, _ := runWhole(t, spec); got != nil && got.Objective > 1.002*homotopyObjective(t, spec) {
+				t.Errorf("%+v, seed %d: the objective is %v, and the homotopy's %v", c, seed, got.Objective, homotopyObjective(t, spec))
+			}
+		}
+	}
 }
