@@ -51,6 +51,7 @@ func TestRanksGiveTheAnswerOfOneProcess(t *testing.T) {
 		caseFlags + " --weights w.txt --upper upper.txt --x0 start.npy --plot p.svg",
 		"-A A.npy -b b.npy --sigma 0.015 --ineq-matrix B.mtx --ineq-rhs h.txt",
 		caseFlags + " --groups groups.txt",
+		"-A A.npy -b b.npy --sigma 0.015 --eq-matrix B.mtx --eq-rhs h.txt --predict A.npy --predictions p.npy",
 		"-A t.csv --target y --intercept --sigma 0.01",
 		"-A A.npy -b two.npy --joint --penalty l1 --sigma-rel 0.8 --tol 1e-7",
 	} {
@@ -61,6 +62,15 @@ func TestRanksGiveTheAnswerOfOneProcess(t *testing.T) {
 			s.near(flags+": "+field, together.number(field), alone.number(field), 1e-3)
 		}
 	}
+}
+
+func TestACheckpointResumesOnAnotherNumberOfRanks(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(2)
+	const flags = caseFlags + " --joint --intercept --checkpoint state.npz"
+	s.across(exitStopped, "solve --max-iter 5 "+flags)
+	_, x := s.solve(flags)
+	s.recovers(x, c.signal(), 0.01)
 }
 
 func TestRanksEndTogetherWithOneMessage(t *testing.T) {
@@ -79,6 +89,7 @@ func TestRanksEndTogetherWithOneMessage(t *testing.T) {
 		{exitUsage, caseFlags + " -o no/x.txt", "no/x.txt"},
 		{exitUsage, caseFlags + " --sigam 1", "sigam"},
 		{exitUsage, caseFlags + " --basis dct", "cannot split --basis"},
+		{exitUsage, caseFlags + " --analysis diff", "cannot split --analysis"},
 		{exitUsage, caseFlags + " --groups one.txt", "cannot split --groups"},
 		{exitUsage, caseFlags + " --ineq-matrix eye(96) --ineq-rhs one.txt", "cannot split eye(96)"},
 		{exitUsage, "-A dct(40) -b b.npy --sigma 1", "cannot split dct(40)"},

@@ -134,9 +134,9 @@ func (s *solveCommand) check() error {
 	case settings.CheckpointEvery <= 0:
 		return usagef("--checkpoint-every is %v, but must be positive", settings.CheckpointEvery)
 	}
-	for _, flag := range []string{"joint", "mpi", "checkpoint", "x0", "plot", "target", "nonzeros", "predict", "verbose"} {
-		if s.problem.spec.Each && s.cmd.Flags().Changed(flag) {
-			return usagef("--%s is for one problem, and --each solves many; use one of them", flag)
+	for _, name := range []string{"joint", "mpi", "checkpoint", "x0", "plot", "target", "nonzeros", "predict", "verbose"} {
+		if flag := s.cmd.Flags().Lookup(name); s.problem.spec.Each && flag != nil && flag.Changed && flag.Value.String() != "false" {
+			return usagef("--%s is for one problem, and --each solves many; use one of them", name)
 		}
 	}
 	if err := cmp.Or(s.predict.check(), s.noise.check(s.cmd)); err != nil || !s.job.leads() {
