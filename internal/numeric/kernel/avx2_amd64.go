@@ -89,4 +89,10 @@ func filterVector(dst []float64, src []float64, taps *byte, count int)
 func sqrtStepAVX2(sums *[4]float64, dst []float64, x []float64, grad []float64, metric []float64, fit *[6]float64, curvature float64, weight float64)
 
 //go:noescape
+func sqrtTangentStepAVX2(sums *[4]float64, dst []float64, x []float64, grad []float64, metric []float64, fit *[6]float64, curvature float64, weight float64)
+
+//go:noescape
+func sqrtPricesAVX2(tops *[4]float64, keys []uint16, x []float64, grad []float64, metric []float64, factor float64)
+
+//go:noescape
 func prefetch(address uintptr, bytes int)

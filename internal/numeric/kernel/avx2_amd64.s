@@ -2829,100 +2829,203 @@ narrow_tap:
 	VZEROUPPER
 	RET
 
-DATA sqrtConstants<>+0(SB)/8, $0x7fffffffffffffff
-DATA sqrtConstants<>+8(SB)/8, $0x7fffffffffffffff
-DATA sqrtConstants<>+16(SB)/8, $0x7fffffffffffffff
-DATA sqrtConstants<>+24(SB)/8, $0x7fffffffffffffff
-DATA sqrtConstants<>+32(SB)/8, $0x3ff0000000000000
-DATA sqrtConstants<>+40(SB)/8, $0x3ff0000000000000
-DATA sqrtConstants<>+48(SB)/8, $0x3ff0000000000000
-DATA sqrtConstants<>+56(SB)/8, $0x3ff0000000000000
-DATA sqrtConstants<>+64(SB)/8, $0x4000000000000000
-DATA sqrtConstants<>+72(SB)/8, $0x4000000000000000
-DATA sqrtConstants<>+80(SB)/8, $0x4000000000000000
-DATA sqrtConstants<>+88(SB)/8, $0x4000000000000000
-DATA sqrtConstants<>+96(SB)/8, $0x4008000000000000
-DATA sqrtConstants<>+104(SB)/8, $0x4008000000000000
-DATA sqrtConstants<>+112(SB)/8, $0x4008000000000000
-DATA sqrtConstants<>+120(SB)/8, $0x4008000000000000
-DATA sqrtConstants<>+128(SB)/8, $0x3fd16b28f55d72d4
-DATA sqrtConstants<>+136(SB)/8, $0x3fd16b28f55d72d4
-DATA sqrtConstants<>+144(SB)/8, $0x3fd16b28f55d72d4
-DATA sqrtConstants<>+152(SB)/8, $0x3fd16b28f55d72d4
-GLOBL sqrtConstants<>(SB), RODATA|NOPTR, $160
+DATA shrinkConstants<>+0(SB)/8, $0x7fffffffffffffff
+DATA shrinkConstants<>+8(SB)/8, $0x7fffffffffffffff
+DATA shrinkConstants<>+16(SB)/8, $0x7fffffffffffffff
+DATA shrinkConstants<>+24(SB)/8, $0x7fffffffffffffff
+DATA shrinkConstants<>+32(SB)/8, $0x000000000000ffff
+DATA shrinkConstants<>+40(SB)/8, $0x000000000000ffff
+DATA shrinkConstants<>+48(SB)/8, $0x000000000000ffff
+DATA shrinkConstants<>+56(SB)/8, $0x000000000000ffff
+DATA shrinkConstants<>+64(SB)/8, $0x0000000000000000
+DATA shrinkConstants<>+72(SB)/8, $0x0000000000000000
+DATA shrinkConstants<>+80(SB)/8, $0x0000000000000000
+DATA shrinkConstants<>+88(SB)/8, $0x0000000000000000
+DATA shrinkConstants<>+96(SB)/8, $0x3ff0000000000000
+DATA shrinkConstants<>+104(SB)/8, $0x3ff0000000000000
+DATA shrinkConstants<>+112(SB)/8, $0x3ff0000000000000
+DATA shrinkConstants<>+120(SB)/8, $0x3ff0000000000000
+DATA shrinkConstants<>+128(SB)/8, $0x4000000000000000
+DATA shrinkConstants<>+136(SB)/8, $0x4000000000000000
+DATA shrinkConstants<>+144(SB)/8, $0x4000000000000000
+DATA shrinkConstants<>+152(SB)/8, $0x4000000000000000
+DATA shrinkConstants<>+160(SB)/8, $0x4008000000000000
+DATA shrinkConstants<>+168(SB)/8, $0x4008000000000000
+DATA shrinkConstants<>+176(SB)/8, $0x4008000000000000
+DATA shrinkConstants<>+184(SB)/8, $0x4008000000000000
+DATA shrinkConstants<>+192(SB)/8, $0x3fd16b28f55d72d4
+DATA shrinkConstants<>+200(SB)/8, $0x3fd16b28f55d72d4
+DATA shrinkConstants<>+208(SB)/8, $0x3fd16b28f55d72d4
+DATA shrinkConstants<>+216(SB)/8, $0x3fd16b28f55d72d4
+GLOBL shrinkConstants<>(SB), RODATA|NOPTR, $224
 
 // func sqrtStepAVX2(sums *[4]float64, dst []float64, x []float64, grad []float64, metric []float64, fit *[6]float64, curvature float64, weight float64)
 // Requires: AVX, FMA3
 TEXT ·sqrtStepAVX2(SB), NOSPLIT, $0-128
 	MOVQ         dst_base+8(FP), AX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD curvature+112(FP), Y4
+	VBROADCASTSD weight+120(FP), Y5
 	MOVQ         x_base+32(FP), CX
 	MOVQ         grad_base+56(FP), DX
 	MOVQ         metric_base+80(FP), BX
-	MOVQ         dst_len+16(FP), SI
-	MOVQ         fit+104(FP), DI
-	VBROADCASTSD curvature+112(FP), Y0
-	VBROADCASTSD weight+120(FP), Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	XORQ         R8, R8
+	MOVQ         x_len+40(FP), SI
+	XORQ         DI, DI
 
 next:
-	VMOVUPD      sqrtConstants<>+32(SB), Y6
-	VMULPD       (BX)(R8*8), Y0, Y7
+	VMOVUPD      shrinkConstants<>+96(SB), Y6
+	VMULPD       (BX)(DI*8), Y4, Y7
 	VDIVPD       Y7, Y6, Y6
-	VMOVUPD      (CX)(R8*8), Y7
-	VFNMADD231PD (DX)(R8*8), Y6, Y7
-	VANDPD       sqrtConstants<>+0(SB), Y7, Y8
+	VMOVUPD      (CX)(DI*8), Y7
+	VFNMADD231PD (DX)(DI*8), Y6, Y7
+	VMULPD       Y5, Y6, Y6
+	VANDPD       shrinkConstants<>+0(SB), Y7, Y8
 	VSQRTPD      Y8, Y9
-	VMULPD       Y1, Y6, Y6
-	VMULPD       sqrtConstants<>+64(SB), Y8, Y8
+	VMULPD       shrinkConstants<>+128(SB), Y8, Y8
 	VMULPD       Y9, Y8, Y8
 	VDIVPD       Y8, Y6, Y6
-	VCMPPD       $0x11, sqrtConstants<>+128(SB), Y6, Y8
+	VCMPPD       $0x11, shrinkConstants<>+192(SB), Y6, Y8
 	VANDPD       Y8, Y6, Y6
-	VBROADCASTSD 40(DI), Y10
-	VBROADCASTSD 32(DI), Y11
+	MOVQ         fit+104(FP), R8
+	VBROADCASTSD 40(R8), Y10
+	VBROADCASTSD 32(R8), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD 24(DI), Y11
+	VBROADCASTSD 24(R8), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD 16(DI), Y11
+	VBROADCASTSD 16(R8), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD 8(DI), Y11
+	VBROADCASTSD 8(R8), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VBROADCASTSD (DI), Y11
+	VBROADCASTSD (R8), Y11
 	VFMADD213PD  Y11, Y6, Y10
-	VFNMADD213PD sqrtConstants<>+32(SB), Y6, Y10
+	VFNMADD213PD shrinkConstants<>+96(SB), Y6, Y10
 	VMULPD       Y10, Y10, Y11
-	VSUBPD       sqrtConstants<>+32(SB), Y11, Y12
+	VSUBPD       shrinkConstants<>+96(SB), Y11, Y12
+	VMULPD       shrinkConstants<>+160(SB), Y11, Y11
+	VSUBPD       shrinkConstants<>+96(SB), Y11, Y11
 	VFMADD213PD  Y6, Y10, Y12
-	VMULPD       sqrtConstants<>+96(SB), Y11, Y6
-	VSUBPD       sqrtConstants<>+32(SB), Y6, Y6
-	VMULPD       sqrtConstants<>+96(SB), Y10, Y11
-	VMULPD       Y12, Y11, Y11
-	VFMSUB231PD  Y6, Y6, Y11
-	VMULPD       Y6, Y12, Y6
-	VDIVPD       Y11, Y6, Y6
+	VMULPD       shrinkConstants<>+160(SB), Y10, Y6
+	VMULPD       Y12, Y6, Y6
+	VFMSUB231PD  Y11, Y11, Y6
+	VMULPD       Y11, Y12, Y11
+	VDIVPD       Y6, Y11, Y6
 	VSUBPD       Y6, Y10, Y10
 	VANDPD       Y8, Y10, Y10
 	VMULPD       Y10, Y10, Y6
-	VFMADD213PD  Y4, Y6, Y7
-	VSUBPD       (CX)(R8*8), Y7, Y6
-	VFMADD231PD  Y9, Y10, Y2
-	VMULPD       (BX)(R8*8), Y6, Y8
-	VFMADD231PD  Y6, Y8, Y3
-	VMOVUPD      Y7, (AX)(R8*8)
-	ADDQ         $0x04, R8
-	CMPQ         R8, SI
+	VMULPD       Y6, Y7, Y6
+	VMULPD       Y10, Y9, Y7
+	VSUBPD       (CX)(DI*8), Y6, Y8
+	VADDPD       Y7, Y0, Y0
+	VMULPD       (BX)(DI*8), Y8, Y7
+	VFMADD231PD  Y8, Y7, Y1
+	VADDPD       shrinkConstants<>+64(SB), Y6, Y6
+	VMOVUPD      Y6, (AX)(DI*8)
+	ADDQ         $0x04, DI
+	CMPQ         DI, SI
 	JLT          next
+	VHADDPD      Y1, Y0, Y0
 	VHADDPD      Y3, Y2, Y2
-	VHADDPD      Y5, Y4, Y4
-	VPERM2F128   $0x21, Y4, Y2, Y3
-	VBLENDPD     $0x0c, Y4, Y2, Y2
-	VADDPD       Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
 	MOVQ         sums+0(FP), AX
-	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y0, (AX)
+	VZEROUPPER
+	RET
+
+// func sqrtTangentStepAVX2(sums *[4]float64, dst []float64, x []float64, grad []float64, metric []float64, fit *[6]float64, curvature float64, weight float64)
+// Requires: AVX, FMA3
+TEXT ·sqrtTangentStepAVX2(SB), NOSPLIT, $0-128
+	MOVQ         dst_base+8(FP), AX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD curvature+112(FP), Y4
+	VBROADCASTSD weight+120(FP), Y5
+	MOVQ         x_base+32(FP), CX
+	MOVQ         grad_base+56(FP), DX
+	MOVQ         metric_base+80(FP), BX
+	MOVQ         x_len+40(FP), SI
+	XORQ         DI, DI
+
+next:
+	VMOVUPD      shrinkConstants<>+96(SB), Y6
+	VMULPD       (BX)(DI*8), Y4, Y7
+	VDIVPD       Y7, Y6, Y6
+	VMOVUPD      (CX)(DI*8), Y7
+	VFNMADD231PD (DX)(DI*8), Y6, Y7
+	VMULPD       Y5, Y6, Y6
+	VMOVUPD      (CX)(DI*8), Y8
+	VANDPD       shrinkConstants<>+0(SB), Y8, Y8
+	VSQRTPD      Y8, Y8
+	VANDPD       shrinkConstants<>+0(SB), Y7, Y9
+	VADDPD       Y8, Y8, Y8
+	VDIVPD       Y8, Y6, Y6
+	VSUBPD       Y6, Y9, Y6
+	VMOVUPD      shrinkConstants<>+64(SB), Y8
+	VMAXPD       Y6, Y8, Y6
+	VXORPD       Y7, Y9, Y7
+	VORPD        Y7, Y6, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       (CX)(DI*8), Y7, Y8
+	VADDPD       Y6, Y0, Y0
+	VMULPD       (BX)(DI*8), Y8, Y6
+	VFMADD231PD  Y8, Y6, Y1
+	VADDPD       shrinkConstants<>+64(SB), Y7, Y6
+	VMOVUPD      Y6, (AX)(DI*8)
+	ADDQ         $0x04, DI
+	CMPQ         DI, SI
+	JLT          next
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	MOVQ         sums+0(FP), AX
+	VMOVUPD      Y0, (AX)
+	VZEROUPPER
+	RET
+
+// func sqrtPricesAVX2(tops *[4]float64, keys []uint16, x []float64, grad []float64, metric []float64, factor float64)
+// Requires: AVX, AVX2
+TEXT ·sqrtPricesAVX2(SB), NOSPLIT, $0-112
+	MOVQ         keys_base+8(FP), AX
+	VBROADCASTSD factor+104(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	MOVQ         x_base+32(FP), CX
+	MOVQ         grad_base+56(FP), DX
+	MOVQ         metric_base+80(FP), BX
+	MOVQ         x_len+40(FP), SI
+	XORQ         DI, DI
+
+next:
+	VMOVUPD      (DX)(DI*8), Y2
+	VANDPD       shrinkConstants<>+0(SB), Y2, Y2
+	VMOVUPD      (CX)(DI*8), Y3
+	VCMPPD       $0x04, shrinkConstants<>+64(SB), Y3, Y3
+	VMULPD       Y2, Y0, Y4
+	VDIVPD       (BX)(DI*8), Y4, Y4
+	VSQRTPD      Y4, Y4
+	VMULPD       Y4, Y2, Y2
+	VMAXPD       shrinkConstants<>+64(SB), Y2, Y2
+	VANDNPD      Y2, Y3, Y2
+	VMAXPD       Y2, Y1, Y1
+	VPSRLQ       $0x2f, Y2, Y2
+	VANDPD       shrinkConstants<>+32(SB), Y3, Y3
+	VORPD        Y3, Y2, Y2
+	VEXTRACTI128 $0x01, Y2, X3
+	VPACKUSDW    X3, X2, X3
+	VPACKUSDW    X3, X3, X3
+	VMOVQ        X3, (AX)(DI*2)
+	ADDQ         $0x04, DI
+	CMPQ         DI, SI
+	JLT          next
+	MOVQ         tops+0(FP), AX
+	VMOVUPD      Y1, (AX)
 	VZEROUPPER
 	RET
 

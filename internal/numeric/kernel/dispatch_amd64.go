@@ -10,15 +10,33 @@ import (
 
 var useVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
-func sqrtStep(dst, x, grad, metric []float64, curvature, weight float64) (value, squaredDistance float64) {
-	var sums [4]float64
-	done := 0
-	if useVectors && len(dst) >= len(sums) {
-		done = len(dst) &^ (len(sums) - 1)
-		sqrtStepAVX2(&sums, dst[:done], x, grad, metric, &sqrtFit, curvature, weight)
+// vectorPart is the number of entries out of n that fill whole registers.
+func vectorPart(n int) int {
+	if !useVectors {
+		return 0
 	}
-	value, squaredDistance = sqrtStepPlain(dst[done:], x[done:], grad[done:], metric[done:], curvature, weight)
+	return n &^ 3
+}
+
+func sqrtStep(dst, x, grad, metric []float64, curvature, weight float64, tangent bool) (value, squaredDistance float64) {
+	var sums [4]float64
+	done := vectorPart(len(x))
+	if done > 0 && tangent {
+		sqrtTangentStepAVX2(&sums, dst, x[:done], grad, metric, &sqrtFit, curvature, weight)
+	} else if done > 0 {
+		sqrtStepAVX2(&sums, dst, x[:done], grad, metric, &sqrtFit, curvature, weight)
+	}
+	value, squaredDistance = sqrtStepPlain(dst[done:], x[done:], grad[done:], metric[done:], curvature, weight, tangent)
 	return sums[0] + value, sums[1] + squaredDistance
+}
+
+func sqrtPrices(keys []uint16, x, grad, metric []float64, factor float64) float64 {
+	var tops [4]float64
+	done := vectorPart(len(x))
+	if done > 0 {
+		sqrtPricesAVX2(&tops, keys, x[:done], grad, metric, factor)
+	}
+	return max(tops[0], tops[1], tops[2], tops[3], sqrtPricesPlain(keys[done:], x[done:], grad[done:], metric[done:], factor))
 }
 
 func blockDot(b *Block, x, y []float64) float64 {

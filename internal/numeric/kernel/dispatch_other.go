@@ -4,8 +4,12 @@ package kernel
 
 // These have assembly only on amd64.
 
-func sqrtStep(dst, x, grad, metric []float64, curvature, weight float64) (value, squaredDistance float64) {
-	return sqrtStepPlain(dst, x, grad, metric, curvature, weight)
+func sqrtStep(dst, x, grad, metric []float64, curvature, weight float64, tangent bool) (value, squaredDistance float64) {
+	return sqrtStepPlain(dst, x, grad, metric, curvature, weight, tangent)
+}
+
+func sqrtPrices(keys []uint16, x, grad, metric []float64, factor float64) float64 {
+	return sqrtPricesPlain(keys, x, grad, metric, factor)
 }
 
 func blockDot(b *Block, x, y []float64) float64 { return blockDotPlain(b, x, y) }

@@ -253,9 +253,9 @@ func TestSqrtStep(t *testing.T) {
 		for j := range metric {
 			metric[j], x[j], grad[j] = 0.5+rng.Float64(), x[j]/4*float64(j%3), grad[j]/4*float64(j%2)
 		}
-		for _, step := range []func(dst, x, grad, metric []float64, curvature, weight float64) (float64, float64){SqrtStep, sqrtStepPlain} {
+		for _, step := range []func(dst, x, grad, metric []float64, curvature, weight float64, tangent bool) (float64, float64){sqrtStep, sqrtStepPlain} {
 			dst := integers[float64](rng, n)
-			value, squared := step(dst, x, grad, metric, curvature, weight)
+			value, squared := step(dst, x, grad, metric, curvature, weight, false)
 			for j, got := range dst {
 				model := func(u float64) float64 {
 					return grad[j]*u + curvature*metric[j]*(u-x[j])*(u-x[j])/2 + weight*math.Sqrt(math.Abs(u))
@@ -273,6 +273,13 @@ func TestSqrtStep(t *testing.T) {
 			}
 			if !(math.Abs(value) < 1e-11 && math.Abs(squared) < 1e-9) {
 				t.Errorf("at length %d the sums are off by %g and %g", n, value, squared)
+			}
+			step(dst, x, grad, metric, curvature, weight, true)
+			for j, got := range dst {
+				pull, slope := curvature*metric[j]*(x[j]-got)-grad[j], weight/2/math.Sqrt(math.Abs(x[j]))
+				if got == 0 && math.Abs(pull) > slope || got != 0 && !(math.Abs(pull-math.Copysign(slope, got)) < 1e-12) {
+					t.Fatalf("along the tangent, entry %d of %d goes to %g, where %g pulls against %g", j, n, got, pull, slope)
+				}
 			}
 		}
 	}
@@ -293,5 +300,22 @@ func TestBlock(t *testing.T) {
 		b.Axpy(2, x, got)
 		blockAxpyPlain(&b, 3, x, got)
 		same(t, "a block's Axpy and its twin", cols, got[:n+8], want[:n+8])
+	}
+}
+
+func TestSqrtPricesAgainstTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 10))
+	for n := range 40 {
+		x, grad, metric := integers[float64](rng, n), integers[float64](rng, n), make([]float64, n)
+		for j := range metric {
+			metric[j], x[j] = rng.Float64(), x[j]*float64(j%3/2)
+		}
+		if n > 5 {
+			grad[0], grad[1], grad[3], metric[3] = math.NaN(), 0, 0, 0
+		}
+		got, want := make([]uint16, n+4), make([]uint16, n+4)
+		if SqrtPrices(got[:n], x, grad, metric, 0.3) != sqrtPricesPlain(want, x, grad, metric, 0.3) || !slices.Equal(got, want) {
+			t.Fatalf("at length %d the top differs, or the keys: %v, want %v", n, got, want)
+		}
 	}
 }

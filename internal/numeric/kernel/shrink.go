@@ -25,21 +25,56 @@ func SqrtRoot(c float64) float64 {
 // Σ metric[j]·(dstⱼ − xⱼ)². dst may be x.
 func SqrtStep(dst, x, grad, metric []float64, curvature, weight float64) (value, squaredDistance float64) {
 	n := len(dst)
-	return sqrtStep(dst, x[:n], grad[:n], metric[:n], curvature, weight)
+	return sqrtStep(dst, x[:n], grad[:n], metric[:n], curvature, weight, false)
 }
 
-func sqrtStepPlain(dst, x, grad, metric []float64, curvature, weight float64) (value, squaredDistance float64) {
+// SqrtTangentStep is SqrtStep with each root replaced by its tangent at x, so that zeros stay.
+func SqrtTangentStep(dst, x, grad, metric []float64, curvature, weight float64) (value, squaredDistance float64) {
+	n := len(dst)
+	return sqrtStep(dst, x[:n], grad[:n], metric[:n], curvature, weight, true)
+}
+
+func sqrtStepPlain(dst, x, grad, metric []float64, curvature, weight float64, tangent bool) (value, squaredDistance float64) {
 	for j, from := range x {
 		step := 1 / (curvature * metric[j])
-		v, u := from-step*grad[j], 0.0
-		root := math.Sqrt(math.Abs(v))
-		if c := step * weight / (2 * math.Abs(v) * root); c < SqrtBeatsZero {
-			u = SqrtRoot(c)
+		v := from - step*grad[j]
+		to, size := 0*v, math.Abs(v) // a NaN goes on
+		if tangent {
+			to = math.Copysign(max(size-step*weight/(2*math.Sqrt(math.Abs(from))), 0), v)
+		} else if c := step * weight / (2 * size * math.Sqrt(size)); c < SqrtBeatsZero {
+			u := SqrtRoot(c)
+			to = v * (u * u)
 		}
-		to := v*(u*u) + 0 // adding 0 turns −0 into 0
-		dst[j] = to
-		value += root * u
+		dst[j] = to + 0 // adding 0 turns −0 into 0
+		value += math.Sqrt(math.Abs(to))
 		squaredDistance += metric[j] * (to - from) * (to - from)
 	}
 	return value, squaredDistance
+}
+
+// KeyShift takes the bits of a positive number to a key of 16 that keeps its
+// order: the exponent, and five bits of the mantissa.
+const KeyShift = 47
+
+// SqrtPrices sets keys[j] to the key of the price |gⱼ|·√(factor·|gⱼ|/metric[j]),
+// to 0 if that is NaN, or to the largest key if xⱼ is not zero. It returns the
+// highest price where x is zero.
+func SqrtPrices(keys []uint16, x, grad, metric []float64, factor float64) (top float64) {
+	n := len(keys)
+	return sqrtPrices(keys, x[:n], grad[:n], metric[:n], factor)
+}
+
+func sqrtPricesPlain(keys []uint16, x, grad, metric []float64, factor float64) (top float64) {
+	for j, g := range grad {
+		g = math.Abs(g)
+		switch price := g * math.Sqrt(factor*g/metric[j]); {
+		case x[j] != 0:
+			keys[j] = math.MaxUint16
+		case price > 0:
+			keys[j], top = uint16(math.Float64bits(price)>>KeyShift), max(top, price)
+		default:
+			keys[j] = 0
+		}
+	}
+	return top
 }

@@ -3,6 +3,7 @@ package separable
 import (
 	"math"
 
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/parallel"
 	"github.com/sparsesolve/sparsesolve/prox"
@@ -30,9 +31,8 @@ type census struct {
 }
 
 const (
-	keyShift = 47             // leaves the exponent and five bits of the mantissa
-	kept     = math.MaxUint16 // the key of an atom that is nonzero or unpenalised
-	bins     = 256            // eight octaves
+	kept = math.MaxUint16 // the key of an atom that is nonzero or unpenalised
+	bins = 256            // eight octaves
 
 	mostBlocks = 256
 )
@@ -41,10 +41,10 @@ func keyOf(price float64) uint16 {
 	if !(price > 0) {
 		return 0
 	}
-	return uint16(math.Float64bits(price) >> keyShift)
+	return uint16(math.Float64bits(price) >> kernel.KeyShift)
 }
 
-func priceOf(key int) float64 { return math.Float64frombits(uint64(key) << keyShift) }
+func priceOf(key int) float64 { return math.Float64frombits(uint64(key) << kernel.KeyShift) }
 
 type pricing struct {
 	pass
@@ -62,6 +62,8 @@ func (s *Screen) Price(t *Terms, x, grad []float64, curvature float64) float64 {
 	return t.Ranks.Max(parallel.Reduce(t.Atoms, 2*Grain, p, body).Max[0])
 }
 
+// plainSqrt reports whether the terms are Σ√|xⱼ| without bounds: the default,
+// which has passes of its own.
 func (t *Terms) plainSqrt() bool {
 	return t.Phi == prox.Sqrt() && t.Starts == nil && t.Metric.Each != nil &&
 		t.Weight.Each == nil && t.Weight.All == 1 && t.Scale.Each == nil && t.Scale.All == 1 &&
@@ -70,21 +72,7 @@ func (t *Terms) plainSqrt() bool {
 
 // priceSqrt uses the closed form: the best t is 2|g|/(3Ld).
 func priceSqrt(p pricing, lo, hi int) (sum parallel.Totals) {
-	x, d, keys := p.x[lo:hi], p.Metric.Each[lo:hi], p.keys[lo:hi]
-	factor, top := 8/(27*p.curvature), 0.0
-	for j, g := range p.grad[lo:hi] {
-		g = math.Abs(g)
-		price := g * math.Sqrt(factor*g/d[j])
-		if x[j] != 0 {
-			keys[j] = kept
-			continue
-		}
-		keys[j] = keyOf(price)
-		if price > top {
-			top = price
-		}
-	}
-	sum.Max[0] = top
+	sum.Max[0] = kernel.SqrtPrices(p.keys[lo:hi], p.x[lo:], p.grad[lo:], p.Metric.Each[lo:], 8/(27*p.curvature))
 	return sum
 }
 
@@ -178,27 +166,47 @@ type choice struct {
 	atoms        []int
 }
 
+// A batch holds places within a run of at most batchLen entries.
+type batch [batchLen]uint8
+
+const batchLen = 256
+
+// above lists the keys that are at least floor. It writes every place and moves
+// on only after a chosen one, since a branch on the key would often be mispredicted.
+//
+//go:noinline
+func (b *batch) above(keys []uint16, floor int) []uint8 {
+	n := 0
+	for i, key := range keys {
+		b[uint8(n)] = uint8(i)
+		n += int(uint32(floor-1-int(key)) >> 31)
+	}
+	return b[:n]
+}
+
 func (c choice) count(lo, hi int) {
+	var places batch
 	block := &c.blocks[lo/c.grain]
 	*block = census{}
-	for _, key := range c.keys[lo:hi] {
-		if key == kept {
-			block.kept++
-		} else if bin := int(key) - c.floor; bin >= 0 {
-			block.binned[min(bin, bins-1)]++
+	for ; lo < hi; lo += batchLen {
+		keys := c.keys[lo:min(lo+batchLen, hi)]
+		for _, i := range places.above(keys, c.floor) {
+			if key := keys[i]; key == kept {
+				block.kept++
+			} else {
+				block.binned[min(int(key)-c.floor, bins-1)]++
+			}
 		}
 	}
 }
 
-// list writes every atom and moves on only after a chosen one, since a branch
-// on the key would often be mispredicted.
-func (c choice) list(lo, _ int) {
+func (c choice) list(lo, hi int) {
+	var places batch
 	block := &c.blocks[lo/c.grain]
-	atoms := c.atoms[block.first:block.end]
-	for a, n := lo, 0; n < len(atoms); a++ {
-		atoms[n] = a
-		if int(c.keys[a]) >= c.floor {
-			n++
+	atoms := c.atoms[block.first:block.first:block.end]
+	for ; lo < hi; lo += batchLen {
+		for _, i := range places.above(c.keys[lo:min(lo+batchLen, hi)], c.floor) {
+			atoms = append(atoms, lo+int(i))
 		}
 	}
 }

@@ -3,6 +3,7 @@ package separable
 import (
 	"math"
 
+	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
@@ -11,10 +12,22 @@ func (t *Terms) Step(dst, x, grad []float64, curvature, weight float64) (value, 
 	body := stepEntries
 	if t.Starts != nil {
 		body = stepGroups
+	} else if t.plainSqrt() && weight > 0 {
+		body = stepSqrt
 	}
 	p := pass{Terms: t, dst: dst, x: x, grad: grad, curvature: curvature, weight: weight}
 	all := t.Ranks.Sums(parallel.Reduce(t.Atoms, Grain, p, body))
 	return all.Sum[0], all.Sum[1]
+}
+
+// stepSqrt is stepEntries for the plain square root.
+func stepSqrt(p pass, lo, hi int) (sum parallel.Totals) {
+	step := kernel.SqrtStep
+	if p.Linearised {
+		step = kernel.SqrtTangentStep
+	}
+	sum.Sum[0], sum.Sum[1] = step(p.dst[lo:hi], p.x[lo:], p.grad[lo:], p.Metric.Each[lo:], p.curvature, p.weight)
+	return sum
 }
 
 func stepEntries(p pass, lo, hi int) (sum parallel.Totals) {

@@ -47,7 +47,11 @@ type Resolution struct {
 // SurveyWith is Survey at a given resolution.
 func (t *Terms) SurveyWith(x, grad, other []float64, mu float64, r Resolution) Survey {
 	p := pass{Terms: t, x: x, grad: grad, other: other, weight: mu, Resolution: r}
-	all := t.Ranks.Totals(parallel.Reduce(t.Atoms, Grain, p, surveyAtoms))
+	body := surveyAtoms
+	if t.plainSqrt() {
+		body = surveySqrt
+	}
+	all := t.Ranks.Totals(parallel.Reduce(t.Atoms, Grain, p, body))
 	unit, scaled, relative := all.Max[0], all.Max[1], all.Max[2]
 	s := Survey{GG: all.Sum[0], GS: all.Sum[1], SS: all.Sum[2], Fit: -all.Sum[3] / all.Sum[4], Free: int(all.Sum[5]), Scaled: scaled, Unit: unit}
 	s.Stationarity = max(ratio(scaled, unit), relative)
@@ -90,6 +94,47 @@ func surveyAtoms(p pass, lo, hi int) (sum parallel.Totals) {
 		}
 	}
 	return sum
+}
+
+// surveySqrt is surveyAtoms for the plain square root, where only nonzeros count.
+func surveySqrt(p pass, lo, hi int) (sum parallel.Totals) {
+	var places batch
+	for ; lo < hi; lo += batchLen {
+		for _, i := range places.nonzero(p.x[lo:min(lo+batchLen, hi)]) {
+			j := lo + int(i)
+			g, d, magnitude := p.grad[j], p.Metric.Each[j], math.Abs(p.x[j])
+			slope := 0.5 / math.Sqrt(magnitude)
+			s := math.Copysign(slope, p.x[j])
+			if p.other != nil {
+				s += p.other[j]
+			}
+			inverse, e := 1/d, math.Abs(s+p.weight*g)
+			sum.Sum[0] += g * g * inverse
+			sum.Sum[1] += g * s * inverse
+			sum.Sum[2] += s * s * inverse
+			sum.Sum[3] += magnitude * g * magnitude * s
+			sum.Sum[4] += magnitude * g * magnitude * g
+			sum.Sum[5]++
+			if p.Resolution != (Resolution{}) {
+				e, slope = max(e-p.Noise*math.Sqrt(d), 0), max(slope, p.Floor*math.Sqrt(d))
+			}
+			raise(&sum.Max[0], magnitude*slope)
+			raise(&sum.Max[1], magnitude*e)
+		}
+	}
+	return sum
+}
+
+// nonzero is above for the entries that are not zero.
+//
+//go:noinline
+func (b *batch) nonzero(x []float64) []uint8 {
+	n := 0
+	for i, v := range x {
+		b[uint8(n)] = uint8(i)
+		n += int((math.Float64bits(v)&math.MaxInt64 + math.MaxInt64) >> 63)
+	}
+	return b[:n]
 }
 
 // raise sets *top to v if that is larger or NaN. It is quicker than max.

@@ -38,7 +38,7 @@ func main() {
 	tile()
 	blocks()
 	filter()
-	sqrtStep()
+	shrinkKernels()
 	prefetch()
 	features.Generate()
 }
