@@ -194,7 +194,7 @@ func randomLeaf(rng *rand.Rand, rows, cols int) specimen {
 }
 
 func TestRandomExpressions(t *testing.T) {
-	for seed := range 1500 {
+	for seed := range map[bool]int{false: 1500, true: 300}[testing.Short()] {
 		rng := seeded(seed)
 		s := randomSpecimen(rng, 1+rng.IntN(12), 1+rng.IntN(12), 1+seed%3)
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { s.conform(t, offers{}) })

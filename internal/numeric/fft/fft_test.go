@@ -45,10 +45,20 @@ func near(t *testing.T, what string, got, want []float64) {
 // lengths has every small length, every radix in both passes, and awkward ones.
 func lengths() []int {
 	all := []int{256, 343, 509, 512, 625, 729, 1000, 1001, 1024, 1331, 2 * 1009, 2197, 3003}
-	for n := 1; n <= 130; n++ {
+	small := 130
+	if testing.Short() {
+		all, small = []int{64, 77, 127, 130, 143, 169, 210, 256}, 36
+	}
+	for n := 1; n <= small; n++ {
 		all = append(all, n)
 	}
 	return all
+}
+
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long transforms are slow under emulation")
+	}
 }
 
 // cosineAt is coefficient k by the definition.
@@ -76,6 +86,7 @@ func TestCosineMatchesDefinition(t *testing.T) {
 }
 
 func TestLongCosine(t *testing.T) {
+	skipIfShort(t)
 	for _, n := range []int{1 << 17, 100_000, 65_537, 3 * 5 * 7 * 11 * 13 * 9, 2 * 30_011} {
 		x, p := random(2, n), NewCosine(n)
 		y := forward(p, x)
@@ -199,6 +210,7 @@ func allocatedBy(f func()) float64 {
 }
 
 func TestBytesIsWhatAPlanAllocates(t *testing.T) {
+	skipIfShort(t)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	for n, vectors := range map[int]float64{1 << 20: 1.4, 1_000_000: 1.4, 200_003: 10.5} {
 		var p *Plan
