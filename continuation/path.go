@@ -1,13 +1,14 @@
 package continuation
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"runtime/debug"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sparsesolve/sparsesolve/internal/numeric/ranks"
+	"github.com/sparsesolve/sparsesolve/internal/solver/coordinate"
 	"github.com/sparsesolve/sparsesolve/parallel"
 	"github.com/sparsesolve/sparsesolve/prox"
 )
@@ -18,28 +19,91 @@ type PathPoint struct {
 	*Result
 }
 
-// The default sweep, as shares of ‖b‖.
-const (
-	sweepPoints = 25
-	sweepTop    = 0.9
-	sweepBottom = 1e-3
-)
-
 // Path solves p at each of the sigmas in place of p.Sigma, from the largest to
 // the smallest, starting each solve from the answer before. It returns the
 // points in that order. The sweep ends early, with the point that ended it, when
 // a σ is Infeasible or the context is done.
 //
-// With no sigmas it takes up to 25 that fall geometrically from 0.9‖b‖ to
-// 0.001‖b‖. If one proves too small, the rest close in on the least feasible σ
-// instead. If A has more columns than rows, they end once x is no longer sparse:
-// at more nonzeros than a third of the rows, or two thirds for ℓ1.
+// With no sigmas it chooses up to 100 itself. The first is the residual of the
+// empty model, in which only the unpenalised entries are fitted. The last is near
+// the least residual or, if A has more columns than rows, where x is no longer
+// sparse. For a stored matrix this is much the faster way.
 //
 // The settings apply to each solve, but Progress.Done covers the whole sweep and
-// there can be no Checkpoint.
+// there can be no Checkpoint. Debias changes no point's support.
 func Path(ctx context.Context, p Problem, sigmas []float64, s *Settings) ([]PathPoint, error) {
-	each := s.filled()
-	if each.Checkpoint != "" {
+	defer parallel.Settle()
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	plan, err := newSweeper(p, sigmas, s)
+	if err != nil {
+		return nil, err
+	}
+	sweep, err := plan.begin(ctx, p.Penalty)
+	var points []PathPoint
+	for err == nil {
+		var at *step
+		if at, err = sweep.next(ctx); at == nil {
+			break
+		}
+		var res *Result
+		if res, err = at.result(); err != nil {
+			break
+		}
+		if points = append(points, PathPoint{at.sigma, res}); endedByContext(res) {
+			return points, nil
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return bySigma(points, func(p PathPoint) float64 { return p.Sigma }), nil
+}
+
+func endedByContext(res *Result) bool { return res.Status == Interrupted || res.Status == TimeLimit }
+
+// bySigma orders points by falling σ, which a falling λ need not do under a concave
+// penalty. Of those at one σ, it keeps the first.
+func bySigma[T any](points []T, sigma func(T) float64) []T {
+	slices.SortStableFunc(points, func(a, b T) int { return cmp.Compare(sigma(b), sigma(a)) })
+	return slices.CompactFunc(points, func(a, b T) bool { return sigma(a) == sigma(b) })
+}
+
+// A sweep is the path of one penalty: for all the rows and, in step with that, without each fold.
+type sweep interface {
+	// next returns the next point, or nil at the end or with an error.
+	next(ctx context.Context) (*step, error)
+}
+
+// A step is one point of a sweep.
+type step struct {
+	sigma    float64
+	nonzeros int
+	// result returns the answer for all the rows. Its evidence may be computed only now.
+	result func() (*Result, error)
+	// heldOut is each fold's weighted sum of squared errors, or nil if σ is infeasible.
+	// stalled is the number of folds that did not converge.
+	heldOut []float64
+	stalled int
+	// cut says that a context ended, perhaps that of another rank.
+	cut bool
+}
+
+// A sweeper begins sweeps, and keeps what those of several penalties share.
+type sweeper struct {
+	problem  Problem
+	settings Settings
+	ranks    ranks.Comm
+	sigmas   []float64 // falling, or nil
+	division division
+	progress sweepProgress
+
+	stored *coordinate.Problem // or nil, if it has not been tried or does not apply
+	tried  bool
+}
+
+func newSweeper(p Problem, sigmas []float64, s *Settings) (*sweeper, error) {
+	w := &sweeper{problem: p, settings: s.filled()}
+	if w.settings.Checkpoint != "" {
 		return nil, badInput("a checkpoint belongs to one sigma, so a path cannot have one")
 	}
 	for _, sigma := range sigmas {
@@ -47,95 +111,80 @@ func Path(ctx context.Context, p Problem, sigmas []float64, s *Settings) ([]Path
 			return nil, badInput("each sigma of a path must be finite and not negative, but one is %g", sigma)
 		}
 	}
-	mayAdapt := len(sigmas) == 0
-	crowded := math.MaxInt
-	if mayAdapt {
-		sigmas, crowded = defaultSweep(p.RHS), sparseLimit(p, each.Ranks)
-	} else {
-		sigmas = slices.Compact(slices.Sorted(slices.Values(sigmas)))
-		slices.Reverse(sigmas)
-	}
-
-	progress := sweepProgress{report: each.Progress}
-	points := make([]PathPoint, 0, len(sigmas))
-	for k := 0; k < len(sigmas); k = len(points) {
-		p.Sigma = sigmas[k]
-		each.Progress = progress.part(k, len(sigmas))
-		res, err := Solve(ctx, p, &each)
-		if err != nil {
-			return nil, err
-		}
-		each.SkipAdjointTest = true
-		if mayAdapt && res.Status == Infeasible && res.LeastSigma > p.Sigma {
-			above := floats.Norm(p.RHS, 2)
-			if k > 0 {
-				above = sigmas[k-1]
-			} else if above <= res.LeastSigma { // the constraints exclude x = 0
-				above = 2 * res.LeastSigma
-			}
-			closeIn(sigmas[k:], above, res.LeastSigma)
-			mayAdapt = false
-			continue
-		}
-		points = append(points, PathPoint{p.Sigma, res})
-		if res.Status == Infeasible || endedByContext(res) || res.Nonzeros > crowded {
-			break
-		}
-		each.Start = res.X
-	}
-	return points, nil
+	w.sigmas = slices.Compact(slices.Sorted(slices.Values(sigmas)))
+	slices.Reverse(w.sigmas)
+	w.problem.Sigma, w.ranks.Group = 0, w.settings.Ranks
+	w.progress = sweepProgress{report: w.settings.Progress, sweeps: 1}
+	return w, nil
 }
 
-func endedByContext(res *Result) bool { return res.Status == Interrupted || res.Status == TimeLimit }
-
-func defaultSweep(b []float64) []float64 {
-	norm := floats.Norm(b, 2)
-	if !finite(norm) || norm == 0 {
-		return []float64{0} // there is nothing to sweep, or Solve will name the bad entry
+// begin returns the sweep for a penalty: by coordinate descent where that applies, and otherwise by Solve.
+func (w *sweeper) begin(ctx context.Context, penalty prox.Penalty) (sweep, error) {
+	p := w.problem
+	p.Penalty = cmp.Or(penalty, prox.Sqrt())
+	if w.sigmas == nil && takesStored(&p, &w.settings) && ctx.Err() == nil {
+		if s, err := w.beginStored(ctx, p); s != nil || err != nil {
+			return s, err
+		}
 	}
-	return floats.LogSpan(make([]float64, sweepPoints), sweepTop*norm, sweepBottom*norm)
+	return w.beginSolves(p), nil
 }
 
-// sparseLimit is the number of nonzeros beyond which a smaller σ only fits noise,
-// and at a rising cost. At one σ, ℓ1 keeps far more entries than the others.
-func sparseLimit(p Problem, group parallel.Group) int {
-	cols := 0
-	if p.A != nil { // or else Solve will say so
-		_, cols = p.A.Dims()
+// Beyond these shares of the rows, more nonzeros only fit noise, and at a rising
+// cost. At one σ, ℓ1 keeps far more entries than a concave penalty.
+const crowdedL1, crowdedConcave = 0.9, 0.6
+
+// sparseLimit is the number of nonzeros past which a path of p's own sigmas ends.
+// It is collective, and p has been checked.
+func (w *sweeper) sparseLimit(p *Problem) int {
+	_, cols := p.A.Dims()
+	if p.Analysis != nil {
+		cols, _ = p.Analysis.Dims()
 	}
-	rows := len(p.RHS)
-	if _, all := (&ranks.Comm{Group: group}).Offset(cols); all <= rows {
+	free, atoms := 0, cols
+	for _, weight := range p.Weights {
+		if weight == 0 && p.Analysis == nil {
+			free++
+		}
+	}
+	if p.Groups != nil {
+		atoms = len(slices.Compact(slices.Sorted(slices.Values(p.Groups))))
+	}
+	sum := func(n int) float64 { return w.ranks.Sum(float64(n)) }
+	sides, entries, unpenalised := float64(max(p.Sides, 1)), sum(cols), sum(free)
+	rows := float64(len(p.RHS))
+	for _, weight := range p.RowWeights {
+		if weight == 0 {
+			rows -= sides
+		}
+	}
+	if p.Intercept {
+		rows -= sides
+	}
+	if entries <= rows {
 		return math.MaxInt
 	}
-	if p.Penalty == prox.L1() {
-		return 2 * rows / 3
+	share := crowdedConcave
+	if p.Penalty == prox.L1() { // a group uses up about one row of each side, whatever its size
+		share = crowdedL1 * max(1, entries/sum(atoms)/sides)
 	}
-	return rows / 3
+	return int(unpenalised + max(share*(rows-unpenalised), 1))
 }
 
-// closeIn fills sigmas with values that fall from above towards least. What falls
-// geometrically is √(σ² − least²), the part of the residual that x could remove.
-func closeIn(sigmas []float64, above, least float64) {
-	const fall = 0.03 // over all the sigmas
-	excess := above * math.Sqrt(max(0, 1-(least/above)*(least/above)))
-	for k := range sigmas {
-		sigmas[k] = math.Hypot(least, excess*math.Pow(fall, float64(k+1)/float64(len(sigmas))))
-	}
-}
-
-// sweepProgress joins the progress of several solves into one.
+// sweepProgress joins the progress of several sweeps, each of several solves, into one.
 type sweepProgress struct {
-	report func(Progress)
-	done   float64
+	report        func(Progress)
+	sweep, sweeps int
+	done          float64
 }
 
-// part returns the callback for the k-th of n equal parts of the work.
+// part returns the callback for the k-th of n equal parts of the present sweep.
 func (s *sweepProgress) part(k, n int) func(Progress) {
 	if s.report == nil {
 		return nil
 	}
 	return func(p Progress) {
-		s.done = max(s.done, (float64(k)+p.Done)/float64(n))
+		s.done = max(s.done, (float64(s.sweep)+min((float64(k)+p.Done)/float64(n), 1))/float64(s.sweeps))
 		p.Done = s.done
 		s.report(p)
 	}

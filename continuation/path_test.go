@@ -79,37 +79,134 @@ func TestPathMatchesSeparateSolves(t *testing.T) {
 	}
 }
 
-func TestDefaultPathClosesInOnTheLeastSigma(t *testing.T) {
+// bothWays runs a test on the stored matrix, which coordinate descent takes, and on
+// the same matrix behind its products, which is left to Solve.
+func bothWays(t *testing.T, a *mat.Dense, p continuation.Problem, test func(t *testing.T, p continuation.Problem)) {
+	t.Helper()
+	t.Run("stored", func(t *testing.T) { p.A = must(operator.FromMatrix(a)); test(t, p) })
+	t.Run("opaque", func(t *testing.T) { p.A = opaque(a); test(t, p) })
+}
+
+func byDescent(res *continuation.Result) bool { return res.Stages[0].Name == "coordinate descent" }
+
+func TestDefaultPathRunsFromTheEmptyModelToTheLeastSigma(t *testing.T) {
 	for _, noise := range []float64{0.5, 100} { // with the second, even 0.9‖b‖ is out of reach
 		a, p := regression(200, 10, 0, noise)
 		_, least := ordinaryFit(t, a, p.RHS)
-		path, err := continuation.Path(t.Context(), p, nil, nil)
-		if err != nil || len(path) != 25 {
-			t.Fatalf("%d points, %v", len(path), err)
-		}
-		above := floats.Norm(p.RHS, 2)
-		for _, point := range path {
-			if point.Status != continuation.Converged || point.Sigma >= above {
-				t.Errorf("noise %g: %s at %g after %g", noise, point.Status, point.Sigma, above)
+		bothWays(t, a, p, func(t *testing.T, p continuation.Problem) {
+			path, above := must(continuation.Path(t.Context(), p, nil, nil)), math.Inf(1)
+			if first := path[0]; len(path) < 10 || first.Nonzeros != 0 || math.Abs(first.Sigma/floats.Norm(p.RHS, 2)-1) > 1e-12 {
+				t.Errorf("%d points, from %d nonzeros at %g", len(path), first.Nonzeros, first.Sigma)
 			}
-			above = point.Sigma
-		}
-		if above > 1.001*least {
-			t.Errorf("noise %g: the sweep ends at %g, and the least residual is %g", noise, above, least)
-		}
+			for _, point := range path {
+				if point.Status != continuation.Converged || point.Sigma >= above {
+					t.Errorf("noise %g: %s at %g after %g", noise, point.Status, point.Sigma, above)
+				}
+				above = point.Sigma
+			}
+			if above > 1.001*least {
+				t.Errorf("noise %g: the sweep ends at %g, and the least residual is %g", noise, above, least)
+			}
+		})
 	}
 }
 
 func TestDefaultPathPassesTheNoiseAndEndsOnceXIsNotSparse(t *testing.T) {
-	const rows, noise = 60, 0.3
-	_, p := regression(rows, 200, 0, noise)
-	for limit, penalty := range map[int]prox.Penalty{20: nil, 40: prox.L1()} {
+	const rows, noise = 40, 0.3
+	a, p := regression(rows, 100, 0, noise)
+	for limit, penalty := range map[int]prox.Penalty{24: nil, 36: prox.L1()} {
 		p.Penalty = penalty
-		path := must(continuation.Path(t.Context(), p, nil, nil))
-		before, last := path[len(path)-2], path[len(path)-1]
-		if before.Nonzeros > limit || last.Nonzeros <= limit || last.Sigma > noise*math.Sqrt(rows)/2 {
-			t.Errorf("ends at %g with %d nonzeros after %d; the limit is %d", last.Sigma, last.Nonzeros, before.Nonzeros, limit)
+		bothWays(t, a, p, func(t *testing.T, p continuation.Problem) {
+			path := must(continuation.Path(t.Context(), p, nil, nil))
+			before, last := path[len(path)-2], path[len(path)-1]
+			if before.Nonzeros > limit || last.Nonzeros <= limit || last.Sigma > noise*math.Sqrt(rows)/2 {
+				t.Errorf("ends at %g with %d nonzeros after %d; the limit is %d", last.Sigma, last.Nonzeros, before.Nonzeros, limit)
+			}
+		})
+	}
+}
+
+// Every point is audited from x alone, and hardly any may have needed Solve.
+func TestRandomPaths(t *testing.T) {
+	t.Parallel()
+	points, finished, stalled := 0, 0, 0
+	for seed, count := *firstSeed, 0; count < problemCount()/5; seed++ {
+		in, label := randomInstance(seed)
+		if in.b != nil || slices.ContainsFunc(in.Lower, func(l float64) bool { return l > 0 }) || slices.ContainsFunc(in.Upper, func(u float64) bool { return u < 0 }) {
+			continue
 		}
+		if count++; seed%2 == 0 {
+			in.A = compressed(in.a)
+		} else {
+			in.A = must(operator.FromMatrix(in.a))
+		}
+		for _, point := range must(continuation.Path(t.Context(), in.Problem, nil, nil)) {
+			points, in.Sigma = points+1, point.Sigma
+			if !byDescent(point.Result) {
+				finished++
+			}
+			if point.Status != continuation.Converged {
+				stalled++
+				t.Logf("%s: %s at %g: %s", label, point.Status, point.Sigma, point.Reason)
+			} else if err := in.audit(point.Result, 1e-4); err != nil {
+				t.Errorf("%s, at %g of ‖b‖: %v", label, point.Sigma/floats.Norm(in.RHS, 2), err)
+			}
+		}
+	}
+	if t.Logf("of %d points, %d were left to Solve and %d did not converge", points, finished, stalled); finished > points/50 || stalled > points/500 {
+		t.Fail()
+	}
+}
+
+func TestDebiasingKeepsTheSupports(t *testing.T) {
+	a, p := regression(40, 100, 0, 1)
+	for _, sigmas := range [][]float64{nil, {15, 8, 5, 4, 3}} {
+		plain := must(continuation.Path(t.Context(), p, sigmas, nil))
+		fitted := must(continuation.Path(t.Context(), p, sigmas, &continuation.Settings{Debias: true}))
+		if len(fitted) != len(plain) {
+			t.Fatalf("%d points, and %d without debiasing", len(fitted), len(plain))
+		}
+		for i, point := range fitted {
+			cols := support(point.X)
+			if !slices.Equal(cols, support(plain[i].X)) || point.Status != continuation.Converged {
+				t.Errorf("at %g: %s on %v, and %v without debiasing", point.Sigma, point.Status, cols, support(plain[i].X))
+			}
+			if want := residualOn(a, p.RHS, cols); math.Abs(point.ResidualNorm/want-1) > 1e-8 {
+				t.Errorf("at %g the residual is %g, and that of least squares %g", point.Sigma, point.ResidualNorm, want)
+			}
+		}
+	}
+}
+
+func support(x []float64) []int {
+	return must(floats.Find(nil, func(v float64) bool { return v != 0 }, x, -1))
+}
+
+// residualOn returns the residual norm of least squares on some columns, by gonum's QR.
+func residualOn(a *mat.Dense, b []float64, cols []int) float64 {
+	if len(cols) == 0 {
+		return floats.Norm(b, 2)
+	}
+	part := mat.NewDense(len(b), len(cols), nil)
+	for k, j := range cols {
+		part.SetCol(k, mat.Col(nil, j, a))
+	}
+	var x mat.VecDense
+	must(0, x.SolveVec(part, mat.NewVecDense(len(b), b)))
+	return floats.Distance(times(part, x.RawVector().Data), b, 2)
+}
+
+func TestPathWithTooLittleMemoryForACopyIsLeftToSolve(t *testing.T) {
+	_, p := regression(300, 500, 0, 0.1)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	path := must(continuation.Path(ctx, p, nil, &continuation.Settings{Memory: 1 << 20, Progress: func(p continuation.Progress) {
+		if p.Done > 0.15 {
+			cancel()
+		}
+	}}))
+	if len(path) < 3 || byDescent(path[1].Result) || path[1].Status != continuation.Converged {
+		t.Errorf("%d points, with the stages %v", len(path), path[1].Stages)
 	}
 }
 
@@ -122,7 +219,7 @@ func TestPathEndsWithThePointThatEndedIt(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if path, err = continuation.Path(ctx, p, nil, nil); err != nil || len(path) != 1 || path[0].Status != continuation.Interrupted {
+	if path, err = continuation.Path(ctx, p, nil, nil); err != nil || len(path) > 2 || path[len(path)-1].Status != continuation.Interrupted {
 		t.Errorf("cancelled: %v, %v", path, err)
 	}
 	clear(p.RHS)

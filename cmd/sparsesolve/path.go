@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"math"
 	"slices"
 	"time"
@@ -19,20 +20,21 @@ import (
 // maxPoints bounds a sweep, which keeps an x for each.
 const maxPoints = 10_000
 
-// The ends of a range that are not given, as shares of ‖b‖. They are those of continuation.Path.
+// The ends of a range that are not given, as shares of ‖b‖.
 const defaultFrom, defaultTo = 0.9, 1e-3
 
 type pathCommand struct {
 	problem *problemFlags
 	solver  *solverFlags
+	predict *predictFlags
 	reportFlags
 	csv bool
 
-	sigmas   []float64
-	from, to float64
-	points   int
-	ranged   bool // one of those three is given
-	folds    continuation.Folds
+	sigmas    []float64
+	from, to  float64
+	points    int
+	ranged    bool // one of those three is given
+	selection selectionFlags
 }
 
 func newPathCommand() *cobra.Command {
@@ -44,11 +46,13 @@ func newPathCommand() *cobra.Command {
 last, and prints a table. It is for when the noise level is not known: look for
 the sigma below which the nonzeros shoot up, or let --cv choose.
 
-By default sigma falls from 0.9‖b‖ to 0.001‖b‖, or towards the least that is
-feasible. The problem is given as for solve; see 'sparsesolve solve --help'.`,
+By default sigma starts at the residual of the empty model, and falls until x is
+no longer sparse or the residual can fall no further. The problem is given as
+for solve; see 'sparsesolve solve --help'.`,
 		Example: `  sparsesolve path -A A.mtx -b b.txt --plot path.png
   sparsesolve path problem.mat --from 10 --to 0.1 --points 9 --csv
-  sparsesolve path -A gasoline.csv --target octane --intercept --cv 5 -o x.csv`,
+  sparsesolve path -A gasoline.csv --target octane --intercept --cv 5 -o x.csv
+  sparsesolve path t.csv --target y --intercept --normalize --penalty auto --cv 5`,
 		Args: atMostOneFile,
 		RunE: p.run,
 	}
@@ -59,20 +63,20 @@ feasible. The problem is given as for solve; see 'sparsesolve solve --help'.`,
 		flags.IntVar(&p.points, "points", 25, "the `number` of values in it")
 		flags.Float64SliceVar(&p.sigmas, "sigmas", nil, "a `list` such as 4,2,1 in place of a range")
 		flags.Lookup("sigmas").DefValue = ""
-		flags.IntVar(&p.folds.K, "cv", 0, "choose sigma by cross-validation over `K` folds of the rows")
-		flags.Uint64Var(&p.folds.Seed, "seed", 1, "the `seed` of the random folds")
 	})
-	p.problem = addProblemFlags(cmd)
+	section(cmd, "Cross-validation", func() { p.selection.addTo(cmd) })
+	p.problem = addProblemFlags(cmd, "auto")
 	section(cmd, "The solver", func() { p.solver = addSolverFlags(cmd) })
 	section(cmd, "Output", func() {
 		p.addTo(cmd, "write x to this `file`: a column for each row of the table, or with --cv the chosen x")
 		flags.BoolVar(&p.csv, "csv", false, "print the table as CSV, at full precision")
+		p.predict = addPredictFlags(cmd, p.problem)
 	})
 	return cmd
 }
 
 func (p *pathCommand) outputs() []output {
-	return []output{arrayOutput("-o", p.output), plotOutput(p.plot)}
+	return []output{arrayOutput("-o", p.output), plotOutput(p.plot), p.predict.output()}
 }
 
 // check finds the mistakes that need no file to be read.
@@ -83,8 +87,6 @@ func (p *pathCommand) check(cmd *cobra.Command) error {
 	switch {
 	case p.json && p.csv:
 		return usagef("--json and --csv both say how to print the table; use one of them")
-	case given("cv") && p.folds.K < 2:
-		return usagef("--cv is %d, but there must be at least 2 folds", p.folds.K)
 	case p.ranged && given("sigmas"):
 		return usagef("--sigmas is in place of --from, --to and --points")
 	case slices.ContainsFunc(p.sigmas, func(s float64) bool { return !(s >= 0) || math.IsInf(s, 1) }):
@@ -94,7 +96,7 @@ func (p *pathCommand) check(cmd *cobra.Command) error {
 	case badEnd("from", p.from) || badEnd("to", p.to):
 		return usagef("--from and --to must be positive numbers, since the range is geometric; --sigmas can list 0")
 	}
-	return checkOutputs(p.outputs()...)
+	return cmp.Or(p.selection.check(cmd, p.problem.penalty == "auto"), p.predict.check(), checkOutputs(p.outputs()...))
 }
 
 // layOut fills in the sigmas of a range. An end that is not given comes from ‖b‖.
@@ -143,11 +145,8 @@ func (p *pathCommand) run(cmd *cobra.Command, args []string) error {
 	if watch.finish(); err != nil {
 		return memory.solverError(err)
 	}
-	r, err := newPathReport(m, sweep, newEffort(m, start))
-	if err != nil {
-		return failure(err)
-	}
-	unwritten := p.write(m, sweep, r)
+	r := newPathReport(m, sweep, p.selection.Penalties != nil, newEffort(m, start))
+	unwritten := p.write(cmd.ErrOrStderr(), m, sweep, r)
 	switch out := cmd.OutOrStdout(); {
 	case p.json:
 		err = writeJSON(out, r)
@@ -163,29 +162,28 @@ func (p *pathCommand) run(cmd *cobra.Command, args []string) error {
 }
 
 func (p *pathCommand) prepare(m *model.Model, memory *memoryPlan) error {
-	switch {
-	case p.folds.K > 0 && (m.Complex || m.Sides > 1):
-		return usagef("--cv is for one real right-hand side")
-	case p.folds.K > m.Rows:
-		return usagef("--cv is %d, but there are only %d rows to share out", p.folds.K, m.Rows)
-	case p.folds.K == 0 && imageName.MatchString(p.output):
+	if err := p.selection.load(m); err != nil {
+		return err
+	}
+	if !p.selection.wanted() && file.IsImage(p.output) {
 		return usagef("-o: %s is an image, which cannot hold an x for each sigma", p.output)
 	}
 	if err := errors.Join(spareInputs(m, p.outputs()...), checkHolds(m, p.outputs()[0])); err != nil {
 		return err
 	}
 	if p.ranged {
-		if err := p.layOut(floats.Norm(m.Problem.RHS, 2)); err != nil {
+		if err := p.layOut(m.Norm()); err != nil {
 			return err
 		}
 	}
-	// The answers so far are kept beside each solve, and cross-validation has two paths at once.
+	// The answers so far are kept beside each solve, and the output is a copy of them.
+	// A path of its own sigmas takes more than p.points only where the memory allows.
 	_, n := m.Problem.A.Dims()
 	answers := p.points
 	if p.sigmas != nil {
 		answers = len(p.sigmas)
 	}
-	if p.folds.K > 0 || p.output != "" {
+	if p.selection.wanted() || p.output != "" {
 		answers *= 2
 	}
 	p.solver.settings.Memory = memory.forSolver(n, answers)
@@ -194,32 +192,37 @@ func (p *pathCommand) prepare(m *model.Model, memory *memoryPlan) error {
 
 // sweep returns the path, with its errors if it is cross-validated.
 func (p *pathCommand) sweep(ctx context.Context, m *model.Model) (*continuation.Validation, error) {
-	if p.folds.K > 0 {
-		p.folds.Intercept = p.problem.spec.Intercept
-		return continuation.CrossValidate(ctx, m.Uncentred(), p.sigmas, p.folds, &p.solver.settings)
+	if how := p.selection.Selection; p.selection.wanted() {
+		how.Sigmas = p.sigmas
+		return continuation.SelectModel(ctx, m.Problem, how, &p.solver.settings)
 	}
 	points, err := continuation.Path(ctx, m.Problem, p.sigmas, &p.solver.settings)
 	return &continuation.Validation{Path: points}, err
 }
 
-func (p *pathCommand) write(m *model.Model, sweep *continuation.Validation, r *pathReport) error {
-	var answers [][]float64
+// write writes the chosen answer, or without cross-validation all that are feasible.
+func (p *pathCommand) write(stderr io.Writer, m *model.Model, sweep *continuation.Validation, r *pathReport) error {
+	var results []*continuation.Result
 	for _, point := range sweep.Path {
 		if point.Status != continuation.Infeasible {
-			answers = append(answers, point.X)
+			results = append(results, point.Result)
 		}
 	}
-	if answers == nil {
+	if results == nil {
 		return nil
 	}
 	var errs []error
-	if p.output != "" && r.Chosen != nil {
-		errs = append(errs, file.Write(p.output, m.Matrix(m.Signal(answers[*r.Chosen]))))
-	} else if p.output != "" {
-		errs = append(errs, file.Write(p.output, m.SideBySide(answers)))
-	}
 	if p.plot != "" {
-		errs = append(errs, writePlot(p.plot, pathFigure(m, answers, r)))
+		errs = append(errs, writePlot(p.plot, drawPath(m, results, r)))
+	}
+	if r.Chosen != nil {
+		results = results[*r.Chosen:][:1]
+	}
+	errs = append(errs, p.predict.write(stderr, m, results...))
+	if p.output != "" && r.Chosen != nil {
+		errs = append(errs, writeArray(stderr, m, p.output, m.Matrix(m.Answer(results[0]))))
+	} else if p.output != "" {
+		errs = append(errs, writeArray(stderr, m, p.output, m.Answers(results)))
 	}
 	return errors.Join(errs...)
 }

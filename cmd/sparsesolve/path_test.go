@@ -65,10 +65,48 @@ func TestCrossValidationFindsTheNoiseLevel(t *testing.T) {
 	s.mentions(s.text("p.svg"), "Cross-validated error", "=A1")
 }
 
+func TestAutoNamesThePenaltyAndPredictsWithTheChosenPoint(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(1)
+	const line = "path -A A.npy -b b.npy --penalty auto --cv 8"
+	report := s.decode(s.expect(exitOK, line+" --json -o x.npy --predict A.npy --predictions fit.npy").stdout)
+	if report["penalty"] != "lp" || report.number("p") != 0.5 {
+		t.Errorf("for a sparse truth it chooses %v, p = %v", report["penalty"], report["p"])
+	}
+	x := s.load("x.npy")
+	s.recovers(x, c.signal(), 0.01)
+	s.near("the predictions' residual", floats.Distance(s.load("fit.npy"), c.b.RawMatrix().Data, 2), c.residual(x), 1e-9)
+	s.mentions(s.expect(exitOK, line).stdout, "chooses --penalty lp --p 0.5 and sigma")
+}
+
+func TestGivenFoldsAndTheOneStandardErrorRuleWithJointSides(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(3)
+	labels := make([]float64, caseRows)
+	for i := range labels {
+		labels[i] = float64(2000 + i%4)
+	}
+	s.save("folds.txt", labels...)
+	const line = "path -A A.npy -b b.npy --joint --intercept --penalty l1 --folds folds.txt --json -o x.npy"
+	least := s.decode(s.expect(exitOK, line).stdout)
+	s.recovers(s.load("x.npy"), c.signal(), 0.02)
+	points := least["points"].([]any)
+	figure := func(i int, name string) float64 { return fields(points[i].(map[string]any)).number(name) }
+	best, want := int(least.number("chosen")), 0
+	for figure(want, "cv_error") > figure(best, "cv_error")+figure(best, "cv_std_error") {
+		want++
+	}
+	if got := int(s.decode(s.expect(exitOK, line+" --one-se --seed 7").stdout).number("chosen")); got != want || got == best {
+		t.Errorf("the rule chooses point %d, want %d; the least error is at %d", got, want, best)
+	}
+}
+
 func TestPathExitCodes(t *testing.T) {
 	s := newSandbox(t)
 	s.write("A.txt", "1\n1\n")
 	s.save("b.txt", 1, 3)
+	s.save("half.txt", 1, 1.5)
+	s.save("three.txt", 1, 2, 3)
 	for _, c := range []struct {
 		code        int
 		flags, want string
@@ -86,6 +124,12 @@ func TestPathExitCodes(t *testing.T) {
 		{exitUsage, "--sigmas 2,-1", "--sigmas"},
 		{exitUsage, "--cv 1", "2 folds"},
 		{exitUsage, "--cv 3", "only 2 rows"},
+		{exitUsage, "--cv 2 --folds b.txt", "use one"},
+		{exitUsage, "--one-se", "--cv or --folds"},
+		{exitUsage, "--penalty auto", "--cv or --folds"},
+		{exitUsage, "--folds A.txt", "at least 2 folds"},
+		{exitUsage, "--folds half.txt", "whole"},
+		{exitUsage, "--folds three.txt", "--folds"},
 		{exitUsage, "--json --csv", "use one"},
 		{exitUsage, "-o x.png", "image"},
 	} {

@@ -18,9 +18,13 @@ type pathReport struct {
 	// Chosen is the place in Points that cross-validation picked, and Largest is of its x.
 	Chosen  *int    `json:"chosen,omitempty"`
 	Largest []entry `json:"largest,omitempty"`
+	// Penalty and P are the flags that name what --penalty auto chose.
+	Penalty string `json:"penalty,omitempty"`
+	P       number `json:"p,omitzero"`
 	effort
 
 	validated, intercept bool
+	measure              string // what the values of Largest are, if not the entries themselves
 }
 
 type pathPoint struct {
@@ -29,23 +33,25 @@ type pathPoint struct {
 	StdError number `json:"cv_std_error,omitzero"`
 }
 
-func newPathReport(m *model.Model, sweep *continuation.Validation, spent effort) (*pathReport, error) {
-	r := &pathReport{effort: spent, validated: sweep.Error != nil}
+func newPathReport(m *model.Model, sweep *continuation.Validation, auto bool, spent effort) *pathReport {
+	r := &pathReport{effort: spent, validated: sweep.Error != nil, P: absent}
 	for i, at := range sweep.Path {
-		intercepts, err := m.Intercepts(at.X, nil)
-		if err != nil {
-			return nil, err
-		}
-		point := pathPoint{newOutcome(at.Result, at.Sigma, intercepts), absent, absent}
-		if point.Nonzeros = m.Nonzeros(at.X); r.validated {
+		point := pathPoint{outcomeOf(m, at.Result, at.Sigma), absent, absent}
+		if r.validated {
 			point.Error, point.StdError = number(sweep.Error[i]), number(sweep.StdError[i])
 		}
-		r.Points, r.intercept = append(r.Points, point), len(intercepts) == 1
+		r.Points, r.intercept = append(r.Points, point), len(at.Intercepts) == 1
 	}
 	if best := sweep.Path[sweep.Best]; r.validated && best.Status != continuation.Infeasible {
-		r.Chosen, r.Largest = &sweep.Best, largest(best.X, m.Names, listed)
+		r.Chosen = &sweep.Best
+		r.Largest, r.measure = largestOf(m, best.Result)
 	}
-	return r, nil
+	for _, candidate := range autoPenalties {
+		if auto && candidate.penalty == sweep.Penalty {
+			r.Penalty, r.P = candidate.name, candidate.p
+		}
+	}
+	return r
 }
 
 // table returns the heading and the rows, with numbers of so many digits; -1 is full precision.
@@ -89,8 +95,14 @@ func (r *pathReport) writeText(w io.Writer) error {
 	}
 	if r.Chosen != nil {
 		chosen := r.Points[*r.Chosen]
-		fmt.Fprintf(t, "\nCross-validation chooses sigma = %v, with %d nonzeros.\n", chosen.Sigma, chosen.Nonzeros)
-		writeEntries(t, r.Largest, "")
+		fmt.Fprint(t, "\nCross-validation chooses ")
+		if !r.P.IsZero() {
+			fmt.Fprintf(t, "--penalty %s --p %v and ", r.Penalty, r.P)
+		} else if r.Penalty != "" {
+			fmt.Fprintf(t, "--penalty %s and ", r.Penalty)
+		}
+		fmt.Fprintf(t, "sigma = %v, with %d nonzeros.\n", chosen.Sigma, chosen.Nonzeros)
+		writeEntries(t, r.Largest, r.measure)
 	}
 	return t.Flush()
 }
