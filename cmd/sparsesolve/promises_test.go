@@ -29,7 +29,11 @@ func jsonFields(prefix string, of reflect.Type) (names []string) {
 
 // surface lists the names on which a script can rely.
 func surface() []string {
-	names := slices.Concat(jsonFields("solve field ", reflect.TypeFor[report]()), jsonFields("path field ", reflect.TypeFor[pathReport]()))
+	names := slices.Concat(
+		jsonFields("solve field ", reflect.TypeFor[report]()),
+		jsonFields("solve --each field ", reflect.TypeFor[eachReport]()),
+		jsonFields("path field ", reflect.TypeFor[pathReport]()),
+	)
 	for _, cmd := range newRootCommand().Commands() {
 		names = append(names, cmd.Name())
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {

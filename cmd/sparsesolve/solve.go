@@ -100,7 +100,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 	}
 
 	if s.problem.spec.Each {
-		return solveEach(s, ctx, memory, start)
+		return s.solveEach(ctx, memory, start)
 	}
 
 	watch := newProgress(cmd.ErrOrStderr(), s.quiet || !s.job.leads(), s.plot != "")
@@ -112,9 +112,7 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 	return s.finish(res, newEffort(s.model, start), watch)
 }
 
-var solveEach = func(*solveCommand, context.Context, *memoryPlan, time.Time) error {
-	return usagef("--each is not available")
-}
+var solveEach func(*solveCommand, context.Context, *memoryPlan, time.Time) error
 
 func (s *solveCommand) arrays() []output {
 	return []output{arrayOutput("-o", s.output), arrayOutput("--coefficients", s.coefficients)}

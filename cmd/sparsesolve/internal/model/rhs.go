@@ -65,11 +65,12 @@ func (m *Model) openRHS() (err error) {
 
 func (m *Model) misfit(b expr.Shape, a expr.Operator) error {
 	want := fmt.Sprintf("A has %d rows", m.Rows)
-	if a.Mask != nil && m.table != nil {
+	switch {
+	case a.Mask != nil && m.table != nil:
 		want = fmt.Sprintf("A has %v rows, and %d without those that lack a value", a.Mask.Shape, m.Rows)
-	} else if a.Mask != nil {
+	case a.Mask != nil:
 		want = fmt.Sprintf("the mask keeps %d of %v entries", m.Rows, a.Mask.Shape)
-	} else if !a.Out.IsFlat() {
+	case !a.Out.IsFlat():
 		want = fmt.Sprintf("A gives %v", a.Out)
 	}
 	hint := ""
