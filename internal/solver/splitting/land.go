@@ -26,6 +26,9 @@ type lander struct {
 	// descent is the last steepest one that the box allows, in the metric.
 	descent, direction []float64
 
+	// curvature is ‖Kᵀmiss‖²/‖miss‖² at the last step, in the metric, or 0.
+	curvature float64
+
 	// refuge is nil or a feasible x, with its residual.
 	refuge, refugeR []float64
 	// seen says that there is a feasible point. stuck says that the last landing came to
@@ -94,6 +97,7 @@ func (l *lander) minimise(x []float64, steps int, leave float64, done func() boo
 		}
 		var slope float64
 		squares, slope = l.turn(x, squares)
+		l.curvature = squares / distance
 		k.Apply(system.All, l.change, l.direction)
 		length, after := l.search(slope, distance)
 		if l.move(x, length) {

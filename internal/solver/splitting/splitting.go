@@ -149,7 +149,7 @@ func newRun(p *problem.Problem, start problem.Point, budget problem.Budget, opti
 	}
 	p.K.ApplyD(r.now.Split, r.now.X)
 	r.schedule = newSchedule(p, r.stepper.weights, r.now.Split, options.Slow)
-	r.stepper.guessPaces(r.now.Split)
+	r.stepper.guessPaces(r.now.Split, r.lander.curvature)
 	r.resume(start)
 	r.epoch = newEpoch(p)
 	r.epoch.begin(r.now, r.steps, math.Inf(1))

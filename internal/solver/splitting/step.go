@@ -60,8 +60,10 @@ func commonSize(t *separable.Terms) int {
 	return size
 }
 
-// guessPaces supposes that q has to grow to the weights while Dx changes by its own size.
-func (s *stepper) guessPaces(dx []float64) {
+// guessPaces supposes that q has to grow to the weights while Dx changes by half its size.
+// y must grow until Aᵀy balances Dᵀq, which is further if A has little curvature along the
+// residual, as a blur has. along is that curvature, or 0 if it is unknown.
+func (s *stepper) guessPaces(dx []float64, along float64) {
 	t := s.Analysis.Terms
 	var dual, primal, column float64
 	for a, w := range s.weights {
@@ -73,8 +75,11 @@ func (s *stepper) guessPaces(dx []float64) {
 	for j := range s.K.Cols {
 		column += s.Terms.Metric.At(j) / float64(s.K.Cols)
 	}
-	pace := s.curvature[onD] * math.Sqrt(cmp.Or(dual, 1)/cmp.Or(primal, s.RHSNorm*s.RHSNorm/column, 1))
+	pace := 2 * s.curvature[onD] * math.Sqrt(cmp.Or(dual, 1)/cmp.Or(primal, s.RHSNorm*s.RHSNorm/column, 1))
 	s.pace = [blocks]float64{onD: pace, onA: pace / column}
+	if along > 0 && s.Mu == 0 {
+		s.pace[onA] *= min(math.Sqrt(s.curvature[onA]/along), constants.widest)
+	}
 	if s.K.Height > s.K.Rows {
 		s.pace[onB] = pace / column
 	}
