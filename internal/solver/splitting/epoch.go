@@ -113,8 +113,15 @@ func (s *stepper) adaptPaces(from, to problem.Point, found *certify.Conditions) 
 	}
 	errors := [blocks]float64{onD: found.Split, onA: found.Fit, onB: found.Slack}
 	for b, pace := range s.pace {
-		s.pace[b] *= nudge(math.Sqrt(s.curvature[b])*asked[b]/pace, constants.travelGain) *
-			nudge(errors[b]/primalError(found), constants.errorGain)
+		travel, balance := math.Sqrt(s.curvature[b])*asked[b]/pace, errors[b]/primalError(found)
+		switch {
+		case b != onD && asked[b] == 0: // slack constraints should not hold x back
+			s.pace[b] = min(pace, max(pace/2, s.pace[onD]/s.column/4))
+			continue
+		case balance < constants.lopsided:
+			travel = min(travel, 1)
+		}
+		s.pace[b] *= nudge(travel, constants.travelGain) * nudge(balance, constants.errorGain)
 	}
 }
 

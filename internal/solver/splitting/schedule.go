@@ -29,12 +29,14 @@ type schedule struct {
 	phase   phase
 	// The smoothing is multiplied by decay at each stage of graduation.
 	smoothing, decay float64
+	// eagerness scales the errors at which the exact weights are renewed. It falls if they go in circles.
+	eagerness float64
 	// products is how many were left at the start.
 	products float64
 }
 
 func newSchedule(p *problem.Problem, weights, dx []float64, slow bool) schedule {
-	s := schedule{Problem: p, weights: weights, smoothing: 1, decay: constants.decay, products: p.K.ProductsLeft()}
+	s := schedule{Problem: p, weights: weights, smoothing: 1, eagerness: 1, decay: constants.decay, products: p.K.ProductsLeft()}
 	if slow {
 		s.decay = math.Pow(s.decay, 1/constants.slower)
 	}
@@ -90,7 +92,7 @@ func (s *schedule) advance(z []float64, found *certify.Conditions) (factor float
 			s.phase = exact
 		}
 		s.reweigh(z)
-	case s.phase == exact && lag <= constants.lag*found.Slope:
+	case s.phase == exact && lag <= s.eagerness*constants.lag*found.Slope:
 		if s.reweigh(z) {
 			s.smoothing *= constants.lateDecay
 		}

@@ -33,7 +33,8 @@ var constants = struct {
 	// At the end of an epoch a block's pace is multiplied by the power travelGain of what
 	// the distances ask for, and the power errorGain of what the errors ask for. Neither
 	// counts as asking for more than a factor of widest.
-	travelGain, errorGain, widest float64
+	// The pace cannot rise if its block's error is below lopsided times that of x.
+	travelGain, errorGain, widest, lopsided float64
 
 	// Graduation multiplies the smoothing by decay at each audit, or spreads that over slower
 	// audits. It waits while an error is above settled, and ends when the weights are within
@@ -42,6 +43,10 @@ var constants = struct {
 	// After that, the weights are renewed when no error is above lag times theirs, and the
 	// smoothing then falls by lateDecay if it has to.
 	lag, lateDecay float64
+	// lag is divided by calming if no error has been the least for circling steps, and for a
+	// quarter of all.
+	calming  float64
+	circling int
 
 	// firstSteps bounds the search for a feasible start. If none has been seen after
 	// doubtAfter steps, the problem may have none.
@@ -52,9 +57,9 @@ var constants = struct {
 }{
 	relaxation: 1.8, period: 20, trialEvery: 3, sampleEvery: 5,
 	sufficient: 0.2, necessary: 0.8, longest: 0.36,
-	travelGain: 0.5, errorGain: 0.1, widest: 30,
+	travelGain: 0.5, errorGain: 0.1, widest: 30, lopsided: 1e-3,
 	decay: 0.89, slower: 4, settled: 1e-2, near: 5e-3,
-	lag: 3, lateDecay: 0.8,
+	lag: 3, lateDecay: 0.8, calming: 4, circling: 500,
 	firstSteps: 60, doubtAfter: 1000,
 	patience: 50_000,
 }
@@ -88,9 +93,9 @@ type run struct {
 	steps, nextLanding int
 	// reserve is the number of products that are kept for the last landing.
 	reserve float64
-	// The least error so far, and the step that reached it.
-	record     float64
-	recordStep int
+	// The least error so far, the step that reached it, and the last at which the weights were calmed.
+	record             float64
+	recordStep, calmed int
 }
 
 // Run returns a point that is converged or else, if it can find one, feasible. A start
@@ -219,11 +224,17 @@ func (r *run) converged() (problem.Point, bool) {
 	return at, found.Excess <= 1 && found.Optimal(r.Tol)
 }
 
-// stalled reports whether the error has ceased to fall, as it does at rounding.
+// stalled reports whether the error has ceased to fall, as it does at rounding. Long before
+// that, it takes a pause for a cycle between the weights and the iterate, and calms it: if each
+// convex problem is solved well enough before the next is set, Φ can only fall.
 func (r *run) stalled() bool {
 	worst := max(r.found.Stationarity(), r.found.Gap/certify.GapTolerance)
 	if worst < 0.9*r.record || r.steps == r.epoch.origin+constants.period {
 		r.record, r.recordStep = worst, r.steps
+	}
+	if r.schedule.phase == exact && r.steps-max(r.recordStep, r.calmed) > max(constants.circling, r.steps/4) {
+		r.schedule.eagerness /= constants.calming
+		r.calmed = r.steps
 	}
 	return math.IsNaN(worst) || r.steps-r.recordStep > max(constants.patience, r.recordStep)
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
@@ -31,6 +33,7 @@ const grain = 2 * separable.Grain
 type stepper struct {
 	*problem.Problem
 	pace, curvature [blocks]float64
+	column          float64   // the mean of m
 	weights         []float64 // w, by atom
 	// groupSize is that of all the atoms if they are alike, also in the metric, and otherwise 0.
 	groupSize int
@@ -41,7 +44,8 @@ type stepper struct {
 func newStepper(p *problem.Problem) *stepper {
 	s := &stepper{
 		Problem: p, weights: mem.Make[float64](p.Analysis.Terms.Atoms),
-		ahead: mem.Make[float64](p.K.Cols), r: p.K.NewVector(),
+		column: floats.Sum(p.Terms.Metric.Each) / float64(p.K.Cols),
+		ahead:  mem.Make[float64](p.K.Cols), r: p.K.NewVector(),
 	}
 	s.curvature, s.groupSize = curvatures(p), commonSize(p.Analysis.Terms)
 	return s
@@ -65,23 +69,20 @@ func commonSize(t *separable.Terms) int {
 // residual, as a blur has. along is that curvature, or 0 if it is unknown.
 func (s *stepper) guessPaces(dx []float64, along float64) {
 	t := s.Analysis.Terms
-	var dual, primal, column float64
+	var dual, primal float64
 	for a, w := range s.weights {
 		if !math.IsInf(w, 1) {
 			dual += w * w * t.Metric.At(a)
 		}
 		primal += math.Pow(t.Magnitude(dx, a), 2) / t.Metric.At(a)
 	}
-	for j := range s.K.Cols {
-		column += s.Terms.Metric.At(j) / float64(s.K.Cols)
-	}
-	pace := 2 * s.curvature[onD] * math.Sqrt(cmp.Or(dual, 1)/cmp.Or(primal, s.RHSNorm*s.RHSNorm/column, 1))
-	s.pace = [blocks]float64{onD: pace, onA: pace / column}
+	pace := 2 * s.curvature[onD] * math.Sqrt(cmp.Or(dual, 1)/cmp.Or(primal, s.RHSNorm*s.RHSNorm/s.column, 1))
+	s.pace = [blocks]float64{onD: pace, onA: pace / s.column}
 	if along > 0 && s.Mu == 0 {
 		s.pace[onA] *= min(math.Sqrt(s.curvature[onA]/along), constants.widest)
 	}
 	if s.K.Height > s.K.Rows {
-		s.pace[onB] = pace / column
+		s.pace[onB] = pace / s.column
 	}
 }
 
