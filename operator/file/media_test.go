@@ -18,11 +18,15 @@ import (
 	"github.com/sparsesolve/sparsesolve/operator/file"
 )
 
-// tiffFile returns a grey page in one strip.
+// tiffFile returns a grey page in one strip, which is coded as a fax if it has one bit.
 func tiffFile(rows, cols, bits, kind uint32, pixels string) string {
-	const short, long, fields = 3 << 16, 4 << 16, 7
+	const short, long, fields = 3 << 16, 4 << 16, 8
+	compression := uint32(1)
+	if bits == 1 {
+		compression = 4
+	}
 	return "II*\x00" + words(8) + string([]byte{fields, 0}) + words(
-		256|long, 1, cols, 257|long, 1, rows, 258|short, 1, bits, 262|short, 1, 1,
+		256|long, 1, cols, 257|long, 1, rows, 258|short, 1, bits, 259|short, 1, compression, 262|short, 1, 1,
 		273|long, 1, 8+2+12*fields+4, 279|long, 1, uint32(len(pixels)), 339|short, 1, kind, 0) + pixels
 }
 
@@ -74,6 +78,7 @@ func TestSamplesAsTheSpecificationsGiveThem(t *testing.T) {
 		"P2\n1\n1\n7\n4\n":                               gridOf(1, 1, 1, 7, 4), // a column named P2
 		"BMI,b\n20,1\n":                                  gridOf(2, 20, 1),
 		tiffFile(1, 2, 16, 2, "\x00\x80\x00\x40"):        gridOf(2, -1, 0.5),
+		tiffFile(1, 2, 1, 1, "\x80\x08\x00\x80"):         gridOf(2, 0, 0),
 		tiffFile(1, 1, 32, 3, words(0x40400000)):         gridOf(1, 3),
 		wavFile(1, 2, 8, "\x00\xc0"):                     gridOf(2, -1, 0.5),
 		wavFile(1, 1, 24, "\x00\x00\x80\x01\x00\x00"):    gridOf(1, -1, 1.0/(1<<23)),

@@ -88,7 +88,7 @@ func isPGM(data []byte, extension string) bool {
 func readPGM(s *source) (*Matrix, error) {
 	h, ok := parsePGMHeader(s.data)
 	if !ok {
-		return nil, input.Errorf("the header is damaged, or is not that of a PGM or PPM image")
+		return nil, input.Errorf("the header is damaged, or is not that of a PGM or PPM image; a PBM is not read, so save it as PNG")
 	}
 	m, levels, err := s.newImage(h.rows, h.cols, 1)
 	if err != nil {

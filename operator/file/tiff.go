@@ -47,8 +47,9 @@ const (
 )
 
 const (
-	tiffEntrySize = 12
-	maxPages      = 1 << 16
+	tiffBlackIsZero = 1 // a value of tiffPhotometric
+	tiffEntrySize   = 12
+	maxPages        = 1 << 16
 	// tiffDensest is the pixels that a byte may stand for. A blank fax comes nearest.
 	tiffDensest = 1 << 15
 )
@@ -206,6 +207,13 @@ func (p tiffPage) decodePicture(s *source, m *Matrix, levels []float64) error {
 		return unreadableImage(err)
 	}
 	m.setGrey(levels, picture)
+	// A fax codes runs of zeros and ones, which the library always takes for white and black.
+	const group3, group4 = 3, 4
+	if method := p.value(tiffCompression, 1); (method == group3 || method == group4) && p.value(tiffPhotometric, 0) == tiffBlackIsZero {
+		for n, v := range levels {
+			levels[n] = 1 - v
+		}
+	}
 	return nil
 }
 
@@ -221,9 +229,8 @@ func (p tiffPage) decodeNumbers(s *source, levels []float64) error {
 	case tiffSigned:
 		t.Kind, one = array.Int, math.Ldexp(1, bits-1)
 	}
-	const blackIsZero = 1
 	if form[3] < tiffUnsigned || form[3] > tiffFloat || bits != 16 && bits != 32 && bits != 64 && (bits != 8 || t.Kind == array.Float) ||
-		p.value(tiffChannels, 1) != 1 || p.value(tiffPhotometric, blackIsZero) != blackIsZero || p.value(tiffPredictor, 1) != 1 || p.value(tiffTileWidth, 0) != 0 {
+		p.value(tiffChannels, 1) != 1 || p.value(tiffPhotometric, tiffBlackIsZero) != tiffBlackIsZero || p.value(tiffPredictor, 1) != 1 || p.value(tiffTileWidth, 0) != 0 {
 		return input.Errorf("signed, floating-point or 32-bit TIFF samples are read only as grey strips without a predictor; save the image uncompressed, or as .npy")
 	}
 	strip := int(max(min(p.value(tiffStripRows, form[0]), form[0]), 1) * cols)

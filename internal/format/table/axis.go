@@ -40,27 +40,47 @@ func (f *finder) axisEvidence(r record, rows []record) evidence {
 		}
 		return none
 	}
-	lo, hi, evenBelow := math.Inf(1), math.Inf(-1), true
-	for _, row := range rows {
-		values := f.numbersIn(row)
-		for _, v := range values {
-			lo, hi = min(lo, v), max(hi, v)
-		}
-		evenBelow = evenBelow && isMonotone(values) && isEven(values)
-	}
+	below := f.surveyValues(rows)
 	least, greatest := slices.Min(axis), slices.Max(axis)
-	apart := least >= large && max(least-hi, lo-greatest) > hi-lo
-	even := len(axis) > 2 && isEven(axis) && !evenBelow
+	apart := least >= large && max(least-below.greatest, below.least-greatest) > below.greatest-below.least
+	even := len(axis) > 2 && isEven(axis) && !below.even
+	unlikeNext := whole && rows[0].isWhole(from, false)
+	binary := below.least >= 0 && below.least <= 1 // then 0, 1 is an ordinary row
 	switch {
-	case numbering && (even || whole && rows[0].isWhole(from, false) || len(axis) == 2 && (lo > 1 || lo < 0) && !f.firstColumn(slices.Concat([]record{r}, rows)).consecutive),
-		apart && (len(axis) > 2 || len(rows) > 1 || f.labelled),
+	case numbering && (even || unlikeNext || len(axis) == 2 && !binary && !f.firstColumn(slices.Concat([]record{r}, rows)).consecutive),
+		apart && (len(axis) > 2 || len(rows) > 1 || f.labelled || greatest-least == 1),
 		even && (len(axis) >= telling || least >= large || fractionsBelow && len(rows) > 1),
-		f.labelled && len(axis) > 2 && whole && rows[0].isWhole(from, false):
+		f.labelled && (labelName.Match(r.at(f.margin).text) || len(axis) > 2 && (unlikeNext || f.breaksSeries(r, rows))):
 		return strong
-	case numbering, even:
+	case numbering, even, f.labelled && len(axis) > 2 && !below.monotone:
 		return weak
 	}
 	return none
+}
+
+// valueSurvey describes the numbers of some rows.
+type valueSurvey struct {
+	least, greatest float64
+	monotone, even  bool // each row is
+}
+
+func (f *finder) surveyValues(rows []record) valueSurvey {
+	s := valueSurvey{math.Inf(1), math.Inf(-1), true, true}
+	for _, row := range rows {
+		values := f.numbersIn(row)
+		for _, v := range values {
+			s.least, s.greatest = min(s.least, v), max(s.greatest, v)
+		}
+		s.monotone = s.monotone && isMonotone(values)
+		s.even = s.even && s.monotone && isEven(values)
+	}
+	return s
+}
+
+// breaksSeries reports whether the rows have labels such as s1 and s2, and r has not.
+func (f *finder) breaksSeries(r record, rows []record) bool {
+	next := rows[0].at(f.margin)
+	return len(rows) > 1 && sameSeries(next, rows[1].at(f.margin)) && !sameSeries(r.at(f.margin), next)
 }
 
 // numbersIn returns the numbers among a record's first cells, but for its label.

@@ -165,31 +165,20 @@ func (t *layout) noteTarget(places []int) {
 
 var remarksName = regexp.MustCompile(`(?i)^(?:notes?|remarks?|comments?|memo|annotations?|bemerkung(?:en)?|kommentare?|notiz(?:en)?|remarques?|commentaires?|notas?|observaciones|comentarios?|备注|備考|примечание)$`)
 
-// findRemarks leaves out the last columns if they are named as remarks, or hold
-// words that are not one of a few in every row, as a category would be.
+// findRemarks leaves out the last columns if they are named as remarks, and the
+// very last if it reads like them.
 func (t *layout) findRemarks(places []int) {
-	for k := len(places) - 1; k > 0 && k != t.plan.Target && !t.inBlanks(); k-- {
+	for k := len(places) - 1; k > 0 && k != t.plan.Target; k-- {
 		j := places[k]
-		if t.fields[j].role == dropped {
-			continue
-		}
-		words, phrases := 0, map[string]bool{}
-		for _, r := range t.sample {
-			if r.values > j {
-				words = -len(t.sample)
-			} else if c := cellAt(r.text, t.delimiter, j); len(c.text) > 0 {
-				if words++; slices.Contains(c.text, ' ') {
-					phrases[string(c.text)] = true
-				}
-			}
-		}
 		named := remarksName.MatchString(t.names[j])
 		switch {
+		case t.fields[j].role == dropped:
+			continue
 		case t.fields[j].role != numeric:
 			return
-		case named && !slices.ContainsFunc(t.sample, func(r record) bool { return cellAt(r.text, t.delimiter, j).isNumber() }), named && t.holdsText(j):
+		case named && (t.holdsText(j) || every(t.sample, func(r record) bool { return !cellAt(r.text, t.delimiter, j).isNumber() })):
 			t.fields[j].role = dropped
-		case words > 0 && (words < len(t.sample) || t.names[j] == "" || 2*len(phrases) > words):
+		case !t.inBlanks() && t.readsLikeRemarks(j):
 			t.fields[j].role = remarks
 		default:
 			return
@@ -197,9 +186,28 @@ func (t *layout) findRemarks(places []int) {
 		t.plan.Dropped[k] = true
 		t.note("%s is taken as remarks, and left out; if it is a variable, use --categorical %s", t.describe(j), flagValue([]string{t.plan.name(k)}))
 		if !named {
-			return // only the last is judged by its contents
+			return
 		}
 	}
+}
+
+// readsLikeRemarks reports whether the first rows have only words from place j on,
+// and not, as for a category, one of a few in most rows.
+func (t *layout) readsLikeRemarks(j int) bool {
+	words, phrases, different := 0, 0, map[string]bool{}
+	for _, r := range t.sample {
+		if r.values > j {
+			return false
+		}
+		if c := cellAt(r.text, t.delimiter, j); len(c.text) > 0 {
+			words, different[string(c.text)] = words+1, true
+			if slices.Contains(c.text, ' ') {
+				phrases++
+			}
+		}
+	}
+	rows, varied := len(t.sample), 4*len(different) > 3*words
+	return words > 0 && (t.names[j] == "" || 2*words <= rows || varied && (words < rows || 2*phrases > words))
 }
 
 // follow gives the columns the roles and the order that they have in Like.

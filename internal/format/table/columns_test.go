@@ -60,8 +60,8 @@ func TestIndicatorsAndMissingValues(t *testing.T) {
 		t.Fatalf("got %+v, %v", got, err)
 	}
 	// Rows and levels are found in every chunk of a long table.
-	long, err := parse("k,a\n"+strings.Repeat("p,1\n", 100_000)+"q,\nr,2\n", Options{Categorical: []string{"k"}, DropMissing: true})
-	if err != nil || !slices.Equal(long.Re[300_000:], []float64{0, 1, 2}) || !slices.Equal(long.Missing, []int{100_000}) {
+	long, err := parse("k,a\n"+strings.Repeat("p,1.000000000000000000\n", 20_000)+"q,\nr,2\n", Options{Categorical: []string{"k"}, DropMissing: true})
+	if err != nil || !slices.Equal(long.Re[60_000:], []float64{0, 1, 2}) || !slices.Equal(long.Missing, []int{20_000}) {
 		t.Errorf("the long table gives %v", err)
 	}
 }

@@ -21,6 +21,8 @@ func isComment(line []byte) bool {
 	return !isMissing(line)
 }
 
+func hasMarks(s []byte) bool { return bytes.IndexByte(s, '#') >= 0 || bytes.IndexByte(s, '%') >= 0 }
+
 // uncommented returns a comment without its marks.
 func uncommented(comment []byte) []byte { return bytes.TrimLeft(text.SkipBlanks(comment), "#%") }
 
@@ -31,7 +33,7 @@ var numberedRow = regexp.MustCompile(`^\s*#\d+(?:[,;|\t]| +(?:[^a-z ]|.*\d))`)
 // withoutRemark cuts off a comment that follows a value. After text, as in
 // "Sample #2", the mark belongs to the cell.
 func withoutRemark(line, delimiter []byte) []byte {
-	if bytes.IndexByte(line, '#') < 0 && bytes.IndexByte(line, '%') < 0 {
+	if !hasMarks(line) {
 		return line
 	}
 	quoted, cellStart := false, 0 // of the last cell that has something in it

@@ -159,8 +159,8 @@ func (h *head) loneCommas(decimal rune) (string, error) {
 		return "", nil
 	}
 	if first > 0 {
-		names := split(h.lines[first-1], ",").width
-		if oneName = names == 1; names == 2 {
+		names := split(h.lines[first-1], ",")
+		if oneName = names.width == 1; names.width == 2 || names.count == 2 {
 			return ",", nil
 		}
 	}

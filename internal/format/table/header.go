@@ -89,7 +89,7 @@ func (f *finder) skipTitle() int {
 			if !pending || f.spans(r) && !f.isBareRow(k) {
 				start = k + 1
 			}
-		case n.texts == 0, r.width == f.width, len(n.foreign) == 0 && r.width > f.width:
+		case n.texts == 0, r.width == f.width, len(n.foreign) == 0 && r.width > f.width, f.width > 1 && r.startsWithNumbers(f.width):
 			return start
 		case !r.at(f.margin).isText() && n.numbers+n.missing >= n.texts && (!f.inBlanks() || n.numbers > 2 || !r.isWhole(0, true)):
 			return start // a faulty row, unless it is such as "3 May 2024"
@@ -143,7 +143,8 @@ func (f *finder) isBareRow(k int) bool {
 	if !headed || f.isUnits(r) || f.namesKnown(r) {
 		return inSeries && alike || amounts && (alike || n.foreign[0].text[0] == '<') // but 5%, 10% may be names
 	}
-	return inSeries && !sameSeries(label, n.foreign[0]) || hasLabel && alike || n.missing >= len(n.foreign) || amounts
+	belowNames := labelName.Match(f.records[k-1].at(f.margin).text) && !labelName.Match(label.text) && f.spans(f.records[k-1])
+	return inSeries && !sameSeries(label, n.foreign[0]) || hasLabel && (alike || belowNames) || n.missing >= len(n.foreign) || amounts
 }
 
 var (
@@ -246,8 +247,10 @@ func (f *finder) headerInDisguise() (*heading, error) {
 	}
 	// Between blanks, any remark of so many words would pass for names.
 	if comment := f.commentedHeader(); comment != nil && !named &&
-		(f.namesKnown(comment.record) || !f.inBlanks() && !comment.hasNumber() && (f.Header == Detect || doubt == nil) || f.Header == Yes && doubt == nil) {
+		(f.namesKnown(comment.record) || !f.inBlanks() && !comment.hasNumber() || f.Header == Yes && doubt == nil) {
 		return comment, nil
+	} else if comment != nil && f.Header == Yes {
+		f.note("line %d is taken as a comment; if it is the header, take its mark away", comment.number())
 	}
 	switch {
 	case f.Header == Detect && !named:

@@ -22,12 +22,18 @@ func (f *finder) seemsLabelled(later []record) bool {
 		}
 	}
 	// A fraction is a measurement, however many of the others are words.
+	rows, numbers := 0, 0
 	for _, r := range f.records {
-		if c := r.at(f.margin); !c.quoted && c.isNumber() && (len(later) == 1 || r.width == f.width && bytes.ContainsAny(c.text, ".,")) {
-			return false
+		if r.width == f.width && r.hasNumber() {
+			rows++
+		}
+		if c := r.at(f.margin); !c.quoted && c.isNumber() && (len(later) == 1 || r.width == f.width) {
+			if numbers++; len(later) == 1 || bytes.ContainsAny(c.text, ".,") {
+				return false
+			}
 		}
 	}
-	return f.width > f.margin+1 && 2*labels > len(later)
+	return f.width > f.margin+1 && 2*labels > len(later) && 2*numbers < max(rows, 1)
 }
 
 // hasQuotedCount reports whether a row's first cell is a whole number that, unlike
@@ -84,7 +90,7 @@ func (f *finder) lacksLabelName(r record, next bool) (bool, error) {
 }
 
 // labelName matches the names that a column of labels goes by.
-var labelName = regexp.MustCompile(`(?i)^(?:names?|labels?|index|rows?|rownames|samples?|subject|patient|case|code|key|no\.?|nr\.?|#|(?:.*[ ._-])?id)$`)
+var labelName = regexp.MustCompile(`(?i)^(?:names?|labels?|index|rows?|rownames|samples?|genes?|country|date|subject|patient|case|code|key|no\.?|nr\.?|#|(?:.*[ ._-])?id)$`)
 
 // settleLabels decides, with the header if there is one, whether the first column
 // labels the rows.

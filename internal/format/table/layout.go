@@ -25,6 +25,7 @@ type layout struct {
 	delimiter  []byte
 	decimal    byte
 	headerLine int  // or 0
+	hasMarks   bool // the body has a # or a %
 	numbered   bool // a line such as #2,3,4 is a row
 
 	width   int      // the cells of a row, up to the last that is not empty
@@ -97,6 +98,7 @@ func (h *head) detect(data []byte, o Options) (*layout, error) {
 		return nil, err
 	}
 	f.body = f.sample[0].start
+	f.hasMarks = hasMarks(f.body.Rest)
 	f.above.Rest = data[:len(data)-len(f.body.Rest)]
 	return &f.layout, f.arrange(header)
 }

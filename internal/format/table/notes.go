@@ -96,14 +96,16 @@ func (t *layout) notePlaces(what string, places []int) {
 }
 
 func (t *layout) noteOmissions(left omissions) {
-	var above lineSet
+	var above omissions
 	lines := t.above
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		if lines.Number != t.headerLine && isComment(line) && t.isCommentedRow(line) {
-			above.add(lines.Number)
+			above.commented.add(lines.Number)
+		} else if t.headerLine > 0 && lines.Number > t.headerLine && len(trim(line)) > 0 && isBlank(line, t.delimiter) {
+			above.empty.add(lines.Number)
 		}
 	}
-	left.commented.merge(above)
+	left.merge(above)
 	t.noteRows("commented out", left.commented)
 	t.noteRows("empty", left.empty)
 	t.noteRows("having a missing value", left.incomplete)

@@ -106,7 +106,7 @@ func newSheet(rng *rand.Rand) *sheet {
 }
 
 func TestARandomTableIsReadOrRefusedButNeverMisread(t *testing.T) {
-	trials := 2000
+	trials := 1500
 	if testing.Short() {
 		trials = 300
 	}

@@ -46,6 +46,10 @@ func (r record) at(j int) cell {
 
 func (r record) hasNumber() bool { return slices.ContainsFunc(r.first, cell.isNumber) }
 
+func (r record) startsWithNumbers(count int) bool {
+	return r.width >= count && !slices.ContainsFunc(r.first[:min(count, len(r.first))], func(c cell) bool { return !c.isNumber() })
+}
+
 // has reports whether a cell has this name.
 func (r record) has(name string) bool {
 	if name == "" {

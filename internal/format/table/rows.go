@@ -24,6 +24,9 @@ const (
 
 // classify returns a line's kind, and the line without any comment at its end.
 func (t *layout) classify(line []byte) (lineKind, []byte) {
+	if len(line) > 1 && (text.IsDigit(line[0]) || text.IsDigit(line[1]) && line[0] == '-') && !t.hasMarks && !t.DropMissing {
+		return dataRow, line // as nearly all are
+	}
 	if isComment(line) && !(t.numbered && numberedRow.Match(line)) {
 		return commentLine, line
 	}
@@ -72,6 +75,15 @@ func (t *layout) isRemark(c cell) bool { return !t.inBlanks() && c.isWord() }
 type omissions struct {
 	commented, summaries, incomplete, remarked, empty lineSet
 	missing                                           []int // the incomplete ones, counted among the rows
+}
+
+func (o *omissions) merge(other omissions) {
+	o.commented.merge(other.commented)
+	o.summaries.merge(other.summaries)
+	o.incomplete.merge(other.incomplete)
+	o.remarked.merge(other.remarked)
+	o.empty.merge(other.empty)
+	o.missing = append(o.missing, other.missing...)
 }
 
 // errComplex stops a pass that has no place for an imaginary part.
@@ -128,12 +140,7 @@ func (t *layout) parseAll(body text.Body, dst *Table) (all omissions, err error)
 		left, err := t.parse(dst, lines, before)
 		lock.Lock()
 		defer lock.Unlock()
-		all.commented.merge(left.commented)
-		all.summaries.merge(left.summaries)
-		all.incomplete.merge(left.incomplete)
-		all.remarked.merge(left.remarked)
-		all.empty.merge(left.empty)
-		all.missing = append(all.missing, left.missing...)
+		all.merge(left)
 		return err
 	})
 	slices.Sort(all.missing)
@@ -194,8 +201,11 @@ func (t *layout) parseRow(dst *Table, start int, row []byte) (remarked bool, err
 			remarked = remarked || len(c.text) > 0
 			continue
 		}
-		f := t.field(j)
-		if f.role != numeric {
+		to, isNumeric := j-t.labels, j >= t.labels
+		if t.fields != nil {
+			to, isNumeric = t.fields[j].to, t.fields[j].role == numeric
+		}
+		if !isNumeric {
 			if err := t.parseText(dst, start, j, c); err != nil {
 				return false, err
 			}
@@ -207,13 +217,13 @@ func (t *layout) parseRow(dst *Table, start int, row []byte) (remarked bool, err
 			if re, im, ok = complexNumber(c.text, t.decimal); !ok {
 				return false, t.badCell(row, j, c)
 			} else if dst.Im != nil {
-				dst.Im[start+f.to] = im
+				dst.Im[start+to] = im
 			} else if dst.Re != nil {
 				return false, errComplex
 			}
 		}
 		if dst.Re != nil {
-			dst.Re[start+f.to] = re
+			dst.Re[start+to] = re
 		}
 	}
 }

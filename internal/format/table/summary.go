@@ -52,6 +52,13 @@ func (t *layout) summaryEvidence(row []byte) evidence {
 	}, name)]
 }
 
+// mentionsSummary reports whether a label has such a word among others. Only the
+// numbers can tell "Column total" from "Total protein".
+func mentionsSummary(label cell) bool {
+	words := strings.FieldsFunc(strings.ToLower(text.String(label.text[:min(len(label.text), 100)])), func(r rune) bool { return !unicode.IsLetter(r) })
+	return slices.ContainsFunc(words, func(word string) bool { return summaryLabels[word] == strong })
+}
+
 // isSubtotal reports whether a row anywhere in the table is labelled as a summary.
 // In a categorical column, "average" is a level, and in a vector, "mean" may name a variable.
 func (t *layout) isSubtotal(row []byte) bool {
@@ -137,7 +144,7 @@ func (t *layout) checkLastRows(dst *Table) error {
 	label := func(k int) cell { return cellAt(last[k].text, t.delimiter, t.margin) }
 	for k := len(last) - 2; k >= 0; k-- {
 		i := dst.Rows - 1 - k
-		if labelled && sameSeries(label(k), label(k+1)) || !dst.sumsUp(i, t.summaryEvidence(last[k].text) == weak) {
+		if labelled && sameSeries(label(k), label(k+1)) || !dst.sumsUp(i, t.summaryEvidence(last[k].text) == weak || mentionsSummary(label(k))) {
 			continue
 		}
 		if !labelled && t.Summary == Detect {
