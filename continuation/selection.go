@@ -128,7 +128,7 @@ func (c *errorCurve) least() validated {
 // The error has passed its least if the last few points are all above that by more
 // than its standard error, and have grown well beyond its nonzeros. Short of that growth,
 // the error may yet drop once the last true variables enter, and going on costs little.
-const pastPoints, pastGrowth, pastNonzeros = 4, 1.5, 60
+const pastPoints, pastGrowth, pastNonzeros = 3, 1.5, 60
 
 func (c *errorCurve) pastTheLeast() bool {
 	n := len(c.points)

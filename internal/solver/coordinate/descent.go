@@ -27,7 +27,10 @@ type fit struct {
 
 	lambda float64
 	x      []float64
-	pulls  []float64 // Aᵀ(b − Ax), as last read from the loss
+	// earlier is x at the λ before, earlierLambda.
+	earlier       []float64
+	earlierLambda float64
+	pulls         []float64 // Aᵀ(b − Ax), as last read from the loss
 	// curvature bounds that of the loss in each atom. Until the atom is measured, it is a guess.
 	curvature []float64
 	measured  []bool
@@ -75,11 +78,13 @@ func (f *fit) readPulls() {
 // there were any. Few of a crowd of correlated ones will stay, so the set at most doubles.
 func (f *fit) admit() bool {
 	f.eager = f.eager[:0]
+	linear := f.phi == prox.L1()
 	for a, in := range f.isWorking {
-		if !in {
-			if size := f.step(a); size > 1 {
-				f.eager = append(f.eager, eagerAtom{a, size})
-			}
+		if cols := f.Atoms[a]; in || linear && len(cols) == 1 && math.Abs(f.pulls[cols[0]]) <= f.lambda*f.weights[a] {
+			continue
+		}
+		if size := f.step(a); size > 1 {
+			f.eager = append(f.eager, eagerAtom{a, size})
 		}
 	}
 	slices.SortFunc(f.eager, func(a, b eagerAtom) int { return cmp.Or(cmp.Compare(b.size, a.size), a.atom-b.atom) })

@@ -119,7 +119,7 @@ type Point struct {
 func (p *Problem) NewPath(phi prox.Penalty) *Path {
 	m := p.Design
 	rows, n := len(m.RHS), len(m.Columns)
-	const perColumn, perRow, perPair = 64, 16, 48 // bytes of a fit; a pair is of entries in a Newton step
+	const perColumn, perRow, perPair = 80, 16, 48 // bytes of a fit; a pair is of entries in a Newton step
 	room := p.Memory/int64(len(m.Folds)+2) - perColumn*int64(n) - perRow*int64(rows)
 	if p.gram == nil && m.Dense() && n <= min(rows, tuning.maxGram) && room >= perPair*int64(n*n) {
 		p.gram = m.Gram(design.Span{Hi: rows})
@@ -151,6 +151,7 @@ func (p *Problem) NewPath(phi prox.Penalty) *Path {
 func (f *fit) start() {
 	m := f.Design
 	n := len(m.Columns)
+	f.lambda, f.earlierLambda, f.earlier = math.Inf(1), math.Inf(1), make([]float64, n)
 	f.x, f.pulls, f.scratch = make([]float64, n), make([]float64, n), make([]float64, len(m.RHS))
 	for j := range m.Columns {
 		f.passCost += m.Columns[j].Cost()

@@ -11,6 +11,9 @@ import (
 // advance takes the fit to the next λ.
 func (f *fit) advance(ctx context.Context, lambda float64) {
 	f.sweeps, f.work = 0, 0
+	if f.phi == prox.L1() {
+		f.extrapolate(lambda * f.share)
+	}
 	f.solve(ctx, lambda)
 	if f.wait--; f.wait > 0 || f.phi == prox.L1() || !f.converged {
 		return
@@ -19,6 +22,22 @@ func (f *fit) advance(ctx context.Context, lambda float64) {
 		f.pause = 0
 	}
 	f.wait = f.pause
+}
+
+// extrapolate moves x along the line through the last two points. The path of ℓ1 is such
+// a line until an entry joins or leaves, and that is most of what the sweeps would find.
+func (f *fit) extrapolate(lambda float64) {
+	ratio := (lambda - f.lambda) / (f.lambda - f.earlierLambda)
+	if !(ratio > 0) { // there are not yet two
+		ratio = 0
+	}
+	for j, v := range f.x {
+		to := f.clamp(j, v+ratio*(v-f.earlier[j]))
+		if f.earlier[j] = v; to*v > 0 {
+			f.set(j, to)
+		}
+	}
+	f.earlierLambda = f.lambda
 }
 
 // relax is step 5, and reports whether it found a lower minimum. A step in one atom
