@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsesolve/sparsesolve/continuation"
+	"github.com/sparsesolve/sparsesolve/internal/testproblem"
 	"github.com/sparsesolve/sparsesolve/operator"
 	"github.com/sparsesolve/sparsesolve/prox"
 )
@@ -155,6 +156,20 @@ func TestRandomPaths(t *testing.T) {
 	}
 	if t.Logf("of %d points, %d were left to Solve and %d did not converge", points, finished, stalled); finished > points/50 || stalled > points/500 {
 		t.Fail()
+	}
+}
+
+// The intercept of a sparse matrix is fitted by sums whose rounding grows with the rows.
+func TestPathOfALongSparseTableGetsPastTheEmptyModel(t *testing.T) {
+	for seed := range uint64(6) {
+		p := generated(must(must(testproblem.Sparse(6000, 30, 20, seed)).Plant(5, 0, seed)))
+		for i := range p.RHS {
+			p.RHS[i] += float64(i * 5 / len(p.RHS)) // sorted ratings
+		}
+		p.Intercept, p.Penalty = true, prox.L1()
+		if path := must(continuation.Path(t.Context(), p, nil, nil)); len(path) < 10 || path[0].Iterations > 5 {
+			t.Errorf("seed %d: %d points, the first after %d sweeps", seed, len(path), path[0].Iterations)
+		}
 	}
 }
 

@@ -61,9 +61,11 @@ func (f *fit) solve(ctx context.Context, lambda float64) {
 	f.lambda = lambda * f.share * tuning.lookAhead
 	f.admit()
 	f.lambda = lambda * f.share
-	for f.converged = false; !f.converged && f.descend(ctx); {
+	f.converged = false
+	for settled := true; settled && !f.converged; {
+		settled = f.descend(ctx)
 		f.readPulls()
-		f.converged = !f.admit() && !slices.ContainsFunc(f.working, func(a int) bool { return f.step(a) > 1 })
+		f.converged = settled && !f.admit() && !slices.ContainsFunc(f.working, func(a int) bool { return f.step(a) > 1 })
 	}
 }
 

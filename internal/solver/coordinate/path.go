@@ -38,8 +38,10 @@ var tuning = struct {
 	// A step that lowers the squared residual by less than plateau times its mean
 	// over the rows changes nothing, and is the last unless another atom could yet enter.
 	plateau float64
-	// The path ends at a residual of floor times the first, where rounding takes over.
-	floor float64
+	// The path ends at a residual of floor times the first.
+	// It also ends once rounding is more than resolution times the least slope of the
+	// penalty, which no certificate would pass. Until there is a slope, firstLevel·‖b‖ stands for it.
+	floor, resolution, firstLevel float64
 	// lookAhead is the share of λ at which an atom must move to be worth working on.
 	lookAhead float64
 	// admitted is how many atoms an empty working set takes at once.
@@ -56,9 +58,9 @@ var tuning = struct {
 	rounding, unresolved float64
 	// vanished is the share of a column's squares below which the training rows have none of it.
 	vanished float64
-	// The fit to all the rows aims at margin times the tolerance. The folds only
+	// The fit to all the rows aims at margin times the tolerance, or leastTol. The folds only
 	// predict, for which foldTol is enough.
-	margin, foldTol float64
+	margin, leastTol, foldTol float64
 	// stepCost is the time of a proximal step, in multiplications.
 	stepCost int
 	// A line search tries projectedTries lengths that pass the first zero or bound.
@@ -67,9 +69,10 @@ var tuning = struct {
 	// the entries of a Newton step.
 	maxGram, maxOrder int
 }{
-	fall: 0.85, longestStride: 4, plateau: 0.05, floor: 1e-8, lookAhead: 0.9, admitted: 10,
+	fall: 0.85, longestStride: 4, plateau: 0.05, floor: 1e-8, resolution: 2e-5, firstLevel: 1e-4,
+	lookAhead: 0.9, admitted: 10,
 	widths: []float64{2, 0.6}, relaxedTol: 0.05, relaxedSweeps: 30, leastGain: 1e-3, longestPause: 4,
-	rounding: 4e-15, unresolved: 1e3, vanished: 1e-12, margin: 0.2, foldTol: 5e-3,
+	rounding: 4e-15, unresolved: 1e3, vanished: 1e-12, margin: 0.2, leastTol: 1e-9, foldTol: 5e-3,
 	stepCost: 100, projectedTries: 3, maxHalvings: 20, maxGram: 1000, maxOrder: 4000,
 }
 
@@ -137,7 +140,7 @@ func (p *Problem) NewPath(phi prox.Penalty) *Path {
 		path.fall = math.Pow(tuning.fall, 1.5)
 	}
 	parallel.For(len(path.fits), 1, p, func(p *Problem, k, _ int) {
-		f := &fit{Problem: p, phi: phi, weights: p.Weights, share: 1, tol: tuning.margin * p.Tol, maxOrder: maxOrder, maxSweeps: p.MaxSweeps, next: make([]float64, widest)}
+		f := &fit{Problem: p, phi: phi, weights: p.Weights, share: 1, tol: max(tuning.margin*p.Tol, tuning.leastTol), maxOrder: maxOrder, maxSweeps: p.MaxSweeps, next: make([]float64, widest)}
 		if k > 0 {
 			f.held, f.share, f.tol = m.Folds[k-1], p.Shares[k-1], max(f.tol, tuning.foldTol)
 		}
@@ -162,7 +165,7 @@ func (f *fit) start() {
 		f.loss, f.innerCost = newResidualLoss(m, f.held, f.scratch), f.passCost/n
 	}
 	f.rhsNorm = math.Sqrt(kernel.SumSquares(m.RHS))
-	f.rounding = tuning.rounding * f.rhsNorm
+	f.rounding, f.level = tuning.rounding*f.rhsNorm, tuning.firstLevel*f.rhsNorm
 	f.curvature, f.measured, f.isWorking = make([]float64, len(f.Atoms)), make([]bool, len(f.Atoms)), make([]bool, len(f.Atoms))
 	for a, cols := range f.Atoms {
 		for _, j := range cols {
@@ -229,6 +232,6 @@ func (p *Path) plan(squares float64, rows int) {
 		}
 	}
 	p.last = squares
-	unresolved := whole.level > 0 && whole.tol*whole.level < whole.rounding
+	unresolved := tuning.resolution*whole.level < whole.rounding
 	p.ended = unresolved || p.lambda == 0 || squares <= tuning.floor*tuning.floor*p.first
 }

@@ -69,9 +69,7 @@ func (f *fit) relax(ctx context.Context, lambda float64) bool {
 			}
 		}
 		f.maxSweeps = min(f.sweeps+tuning.relaxedSweeps, f.MaxSweeps)
-		if f.solve(ctx, lambda); !f.converged {
-			f.readPulls()
-		}
+		f.solve(ctx, lambda)
 	}
 	f.phi, f.weights, f.tol, f.maxOrder, f.maxSweeps = phi, f.Weights, tol, maxOrder, f.MaxSweeps
 	f.solve(ctx, lambda)
