@@ -2,7 +2,9 @@ package compare
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -40,10 +42,11 @@ func TestThePeerGetsTheSameProblem(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		p, err := c.problem(plan.Shrink, plan.Seed)
+		m, err := c.build(plan.Shrink, plan.Seed)
 		if err != nil {
 			t.Fatal(err)
 		}
+		p := m.(*recovery)
 		x, y := make([]float64, p.Cols), make([]float64, p.Rows)
 		p.A.ApplyTranspose(x, p.B)
 		p.A.Apply(y, x)
@@ -75,6 +78,64 @@ func TestAPeerThatFailsIsAnError(t *testing.T) {
 	_, err := collect(t, withPeer(t, "def spgl1(a, b, sigma):\n    raise ValueError('out of luck')\n", "dense"))
 	if err == nil || !strings.Contains(err.Error(), "out of luck") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestManySignalsBesideSPAMS(t *testing.T) {
+	plan := withPeer(t, "", "each-l1")
+	// The stand-in answers with sigma² times the correlations.
+	const source = "import scipy.sparse\ndef lasso(X, D, mode, lambda1, numThreads):\n    return scipy.sparse.csc_matrix(lambda1 * D.T @ X)\n"
+	if err := os.WriteFile(filepath.Join(os.Getenv("PYTHONPATH"), "spams.py"), []byte(source), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	plan.Shrink = maxShrink
+	rows, err := collect(t, plan)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := plan.contests()[0].build(plan.Shrink, plan.Seed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := m.(*signals)
+	x := make([]float64, len(s.x))
+	for k := range s.count() {
+		s.A.ApplyTranspose(x[k*s.Cols:][:s.Cols], s.b[k*s.Rows:][:s.Rows])
+	}
+	floats.Scale(s.sigma*s.sigma, x)
+	if want := floats.Distance(x, s.x, 2); math.Abs(rows[0].Theirs.Error/want-1) > 1e-10 || rows[0].Ours.Error > want/10 {
+		t.Errorf("%+v, want the peer's error to be %g, and ours far less", rows[0], want)
+	}
+}
+
+func TestATableBesideGlmnet(t *testing.T) {
+	r, text := rand.New(rand.NewPCG(1, 2)), "y,u,v,w\n"
+	for range 80 {
+		u := r.NormFloat64()
+		text += fmt.Sprintf("%g,%g,%g,%g\n", 5+3*u+r.NormFloat64(), u, r.NormFloat64(), r.NormFloat64())
+	}
+	path := filepath.Join(t.TempDir(), "trial.csv")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	plan := Plan{Tables: []string{path}, Rscript: "no-such-rscript", Runs: 1, Shrink: 1, Seed: 1}
+	if rows, err := collect(t, plan); plan.Validate() != nil || !errors.Is(err, ErrNoPeer) || !strings.Contains(rows[1].String(), "trial-auto") {
+		t.Errorf("without R: %v, %v", rows, err)
+	}
+	m, err := plan.contests()[0].build(plan.Shrink, plan.Seed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ours, err := m.solve(t.Context())
+	if err != nil || ours.Error < 0.7 || ours.Error > 1.4 {
+		t.Fatalf("for noise of variance 1, our error is %g, %v", ours.Error, err)
+	}
+	if plan.Rscript = os.Getenv("SPARSESOLVE_RSCRIPT"); plan.Rscript == "" {
+		t.Skip("for the rest, set SPARSESOLVE_RSCRIPT to an Rscript that has glmnet")
+	}
+	row, err := plan.hold(t.Context(), plan.contests()[0])
+	if err != nil || math.Abs(row.Theirs.Error/ours.Error-1) > 0.05 || row.Theirs.Seconds <= 0 {
+		t.Errorf("%+v, %v", row, err)
 	}
 }
 

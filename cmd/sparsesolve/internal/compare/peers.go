@@ -12,50 +12,64 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/sparsesolve/sparsesolve/internal/testproblem"
 	"github.com/sparsesolve/sparsesolve/operator/file"
 )
 
 //go:embed peers.py
-var script string
+var pythonScript string
 
-// A task is what the script needs to know beside the arrays.
+//go:embed glmnet.R
+var rScript string
+
+// glmnet is the one peer that runs in R.
+const glmnet = "glmnet"
+
+// A task is what a script needs to know beside the arrays.
 type task struct {
 	Sigma    float64 `json:"sigma"`
 	Weight   float64 `json:"weight"`
+	Threads  int     `json:"threads"`
 	Runs     int     `json:"runs"`
 	Patience float64 `json:"patience"`
 }
 
-// python is the interpreter that has the peers.
-type python string
+// An interpreter runs the script that drives some peers.
+type interpreter struct{ program, script string }
+
+// missing returns why a peer cannot be run, or "".
+func (in interpreter) missing(ctx context.Context, peer string) (string, error) {
+	if _, err := exec.LookPath(in.program); err != nil {
+		return "there is no program " + in.program, nil //nolint:nilerr // it is the reason to skip
+	}
+	return in.run(ctx, peer)
+}
 
 // run runs the script and returns what it printed.
-func (py python) run(ctx context.Context, args ...string) (string, error) {
-	cmd := exec.CommandContext(ctx, string(py), append([]string{"-"}, args...)...)
+func (in interpreter) run(ctx context.Context, args ...string) (string, error) {
+	cmd := exec.CommandContext(ctx, in.program, append([]string{"-"}, args...)...)
 	var stderr bytes.Buffer
-	cmd.Stdin, cmd.Stderr = strings.NewReader(script), &stderr
+	cmd.Stdin, cmd.Stderr = strings.NewReader(in.script), &stderr
 	out, err := cmd.Output()
 	if ctx.Err() != nil {
 		return "", ctx.Err()
 	}
 	if err != nil {
-		return "", fmt.Errorf("%s could not run %s: %w\n%s", py, args[0], err, bytes.TrimSpace(stderr.Bytes()))
+		return "", fmt.Errorf("%s could not run %s: %w\n%s", in.program, args[0], err, bytes.TrimSpace(stderr.Bytes()))
 	}
 	return strings.TrimSpace(string(out)), nil
 }
 
 // time hands the problem to a peer through a temporary folder.
-func (py python) time(ctx context.Context, peer string, p *testproblem.Problem, t task) (timing Timing, err error) {
+func (in interpreter) time(ctx context.Context, peer string, arrays map[string]*file.Matrix, t task) (timing Timing, err error) {
 	folder, err := os.MkdirTemp("", "sparsesolve-compare-")
 	if err != nil {
 		return timing, err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-	if err := save(folder, p, t); err != nil {
+	if err := save(folder, arrays, t); err != nil {
 		return timing, err
 	}
-	out, err := py.run(ctx, peer, folder)
+	out, err := in.run(ctx, peer, folder)
 	if err != nil {
 		return timing, err
 	}
@@ -66,24 +80,7 @@ func (py python) time(ctx context.Context, peer string, p *testproblem.Problem, 
 	return timing, nil
 }
 
-func save(folder string, p *testproblem.Problem, t task) error {
-	arrays := map[string]*file.Matrix{"b.npy": file.NewVector(p.B), "planted.npy": file.NewVector(p.X)}
-	switch {
-	case p.Dense != nil:
-		arrays["A.npy"] = file.NewDense(p.Rows, p.Cols, p.Dense)
-	case p.Keep != nil:
-		keep := make([]float64, len(p.Keep))
-		for k, i := range p.Keep {
-			keep[k] = float64(i)
-		}
-		arrays["keep.npy"] = file.NewVector(keep)
-	default:
-		a, err := file.NewCSC(p.Rows, p.Cols, p.Indptr, p.Indices, p.Data)
-		if err != nil {
-			return err
-		}
-		arrays["A.npz"] = a
-	}
+func save(folder string, arrays map[string]*file.Matrix, t task) error {
 	for name, m := range arrays {
 		if err := file.Write(filepath.Join(folder, name), m); err != nil {
 			return err

@@ -4,6 +4,7 @@
     peers.py PEER FOLDER       prints the peer's figures as JSON
 
 FOLDER has task.json, b.npy, planted.npy, and one of A.npy, A.npz and keep.npy.
+For many signals, b and planted have a row for each.
 """
 from __future__ import annotations
 
@@ -13,15 +14,18 @@ import logging
 import sys
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Callable
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     Vector = NDArray["np.float64"]
     Product = Callable[[Vector], Vector]
+    # It returns an array, or a sparse matrix with a column for each signal.
+    Solve = Callable[["Timing"], Any]
 
 try:
     import numpy as np
@@ -37,6 +41,7 @@ except ImportError as absent:
 class Task:
     sigma: float
     weight: float  # of the penalty beside ‖Ax − b‖²/2m
+    threads: int
     runs: int
     patience: float  # seconds after which no run is begun
 
@@ -57,7 +62,7 @@ def products(folder: Path, cols: int) -> tuple[Product, Product]:
         def scatter_and_invert(y: Vector) -> Vector:
             spectrum = np.zeros(cols)
             spectrum[keep] = y
-            return scipy.fft.idct(spectrum, norm="ortho")
+            return np.asarray(scipy.fft.idct(spectrum, norm="ortho"))
 
         return lambda x: scipy.fft.dct(x, norm="ortho")[keep], scatter_and_invert
     if (folder / "A.npz").exists():
@@ -70,12 +75,12 @@ def products(folder: Path, cols: int) -> tuple[Product, Product]:
 # Each of these does what needs no timing, and returns the solve.
 
 
-def spgl1(folder: Path, task: Task, b: Vector, cols: int) -> Callable[[Timing], Vector]:
+def spgl1(folder: Path, task: Task, b: Vector, cols: int) -> Solve:
     import spgl1 as package
 
     forward, transposed = products(folder, cols)
 
-    def solve(timing: Timing) -> Vector:
+    def solve(timing: Timing) -> Any:
         def counted(product: Product) -> Product:
             def call(v: Vector) -> Vector:
                 start = time.perf_counter()
@@ -92,20 +97,20 @@ def spgl1(folder: Path, task: Task, b: Vector, cols: int) -> Callable[[Timing], 
     return solve
 
 
-def skglm(folder: Path, task: Task, b: Vector, cols: int) -> Callable[[Timing], Vector]:
+def skglm(folder: Path, task: Task, b: Vector, cols: int) -> Solve:
     from skglm import datafits, penalties, solvers
 
     a = np.asfortranarray(np.load(folder / "A.npy"))
     descent = solvers.AndersonCD(ws_strategy="fixpoint", fit_intercept=False)
 
-    def solve(_: Timing) -> Vector:
+    def solve(_: Timing) -> Any:
         return descent.solve(a, b, datafits.Quadratic(), penalties.L0_5(task.weight))[0]
 
     solve(Timing())  # compiles it
     return solve
 
 
-def sklearn(folder: Path, task: Task, b: Vector, cols: int) -> Callable[[Timing], Vector]:
+def sklearn(folder: Path, task: Task, b: Vector, cols: int) -> Solve:
     from sklearn import linear_model
 
     a = np.asfortranarray(np.load(folder / "A.npy"))
@@ -114,7 +119,21 @@ def sklearn(folder: Path, task: Task, b: Vector, cols: int) -> Callable[[Timing]
     return lambda _: linear_model.orthogonal_mp(a, b, tol=task.sigma**2, precompute=False) / norms
 
 
-PEERS = {"spgl1": spgl1, "skglm": skglm, "sklearn": sklearn}
+def spams_lasso(folder: Path, task: Task, b: Vector, cols: int) -> Solve:
+    import spams
+
+    a = np.asfortranarray(np.load(folder / "A.npy"))
+    return lambda _: spams.lasso(b.T, D=a, mode=1, lambda1=task.sigma**2, numThreads=task.threads)
+
+
+def spams_omp(folder: Path, task: Task, b: Vector, cols: int) -> Solve:
+    import spams
+
+    a = np.asfortranarray(np.load(folder / "A.npy"))
+    return lambda _: spams.omp(b.T, a, eps=task.sigma**2, numThreads=task.threads)
+
+
+PEERS = {"spgl1": spgl1, "skglm": skglm, "sklearn": sklearn, "spams.lasso": spams_lasso, "spams.omp": spams_omp}
 
 
 def load(peer: str) -> None:
@@ -122,20 +141,22 @@ def load(peer: str) -> None:
         # Its estimators import a name that scikit-learn lacks before 1.6. Its solvers never use it.
         validation = importlib.import_module("sklearn.utils.validation")
         if not hasattr(validation, "validate_data"):
-            setattr(validation, "validate_data", None)
-    importlib.import_module(peer)
+            vars(validation)["validate_data"] = None
+    importlib.import_module(peer.partition(".")[0])
 
 
 def fastest(peer: str, folder: Path) -> Timing:
     task = Task(**json.loads((folder / "task.json").read_text()))
     planted = np.load(folder / "planted.npy")
-    solve = PEERS[peer](folder, task, np.load(folder / "b.npy"), len(planted))
+    solve = PEERS[peer](folder, task, np.load(folder / "b.npy"), planted.shape[-1])
     timings: list[Timing] = []
     while len(timings) < task.runs and sum(t.seconds for t in timings) < task.patience:
         timing = Timing()
         start = time.perf_counter()
         x = solve(timing)
         timing.seconds = time.perf_counter() - start
+        if scipy.sparse.issparse(x):
+            x = x.T.toarray()
         timing.error = float(np.linalg.norm(x - planted))
         timings.append(timing)
     return min(timings, key=lambda t: t.seconds)
