@@ -102,12 +102,17 @@ func (p *Prepared) solve(ctx context.Context, dst *Result, b []float64, sigma, l
 		dst.Iterations, dst.Products = dst.Iterations+res.Iterations, dst.Products+res.Products
 		return nil
 	}
-	res.X = append(dst.X[:0], res.X...)
-	if res.Signal != nil {
-		res.Signal = append(dst.Signal[:0], res.Signal...)
-	}
+	res.X, res.Signal = into(dst.X, res.X), into(dst.Signal, res.Signal)
 	*dst = *res
 	return nil
+}
+
+// into returns a copy of v in room, if it fits there, and otherwise v.
+func into(room, v []float64) []float64 {
+	if v == nil || cap(room) < len(v) {
+		return v
+	}
+	return append(room[:0], v...)
 }
 
 func (p *Prepared) general(ctx context.Context, b []float64, sigma, lambda float64, penalized bool) (*Result, error) {

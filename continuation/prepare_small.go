@@ -11,6 +11,7 @@ import (
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/certify"
 	"github.com/sparsesolve/sparsesolve/internal/solver/lars"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
@@ -186,7 +187,7 @@ func (s *smallSolver) solve(dst *Result, b []float64, sigma, mu float64) bool {
 	if mu > 0 {
 		fit.Level = 1 / mu
 	}
-	x := slices.Grow(dst.X[:0], s.cols)[:s.cols]
+	x := mem.Resize(dst.X, s.cols)
 	clear(x)
 	dst.X = x
 	multiplier, steps, found := w.coder.Run(x, w.b, fit, s.maxIter)
@@ -200,15 +201,16 @@ func (s *smallSolver) solve(dst *Result, b []float64, sigma, mu float64) bool {
 	if steps > 0 {
 		products++ // Aᵀb
 	}
-	signal, stages, intercepts := dst.Signal, dst.Stages, dst.Intercepts
-	*dst = Result{X: x, Status: Converged, Evidence: Evidence(c.Evidence), Iterations: steps, Products: products}
-	dst.Stages = append(stages[:0], Stage{Name: "active set", Products: products, Objective: c.Objective, Ended: "converged"})
+	old := *dst
+	*dst = Result{X: x, Status: Converged, Evidence: Evidence(c.Evidence), Iterations: steps, Products: products, Stages: old.Stages[:0]}
+	dst.Stages = append(dst.Stages, Stage{Name: "active set", Products: products, Objective: c.Objective, Ended: "converged"})
 	if s.means != nil {
 		dst.Intercept = mean - kernel.Dot(s.means, x)
-		dst.Intercepts = append(intercepts[:0], dst.Intercept)
+		dst.Intercepts = mem.Resize(old.Intercepts, 1)
+		dst.Intercepts[0] = dst.Intercept
 	}
 	if s.basis != nil {
-		dst.Signal = slices.Grow(signal[:0], s.cols)[:s.cols]
+		dst.Signal = mem.Resize(old.Signal, s.cols)
 		s.basis.ApplyTranspose(dst.Signal, x)
 	}
 	return true

@@ -13,8 +13,6 @@ import (
 	"github.com/sparsesolve/sparsesolve/continuation"
 )
 
-func init() { solveEach = (*solveCommand).solveEach }
-
 // blockBytes is about how much of b and x is in memory at a time.
 const blockBytes = 4 << 20
 

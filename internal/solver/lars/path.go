@@ -46,7 +46,9 @@ func (c *Coder) nextToLeave(floor float64) (level float64, place int, at float64
 	level, place = floor, -1
 	// x is end − θ·rate. One sweep solves for both.
 	k := len(c.support)
-	end, rate := append(c.target[:0], c.y[:k]...), append(c.rate[:0], c.z[:k]...)
+	end, rate := c.target[:k], c.rate[:k]
+	copy(end, c.y)
+	copy(rate, c.z)
 	for i := k - 1; i >= 0; i-- {
 		e, r := end[i]*c.inverse[i], rate[i]*c.inverse[i]
 		row := c.l[i*c.room:][:i]
