@@ -4,8 +4,6 @@ package short
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C gen . -out ../avx2_amd64.s -stubs ../avx2_amd64.go -pkg short
-
 var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 func combine(dst []float64, alpha float64, x, c, rows []float64) {

@@ -1,10 +1,12 @@
-// Gen writes the AVX2 kernels of package short. Run go generate there.
+// Short writes the AVX2 kernels of package short. Run go generate there.
 package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/sparsesolve/sparsesolve/internal/numeric/gen/features"
 )
 
 const (
@@ -22,12 +24,11 @@ func main() {
 	addSquares()
 	outside()
 	strongest()
-	Generate()
+	features.Generate()
 }
 
 func declare(name, signature string) {
-	TEXT(name+"AVX2", NOSPLIT, signature)
-	Pragma("noescape")
+	features.Text(features.AVX2, name+"AVX2", NOSPLIT, signature)
 }
 
 func finish() {
