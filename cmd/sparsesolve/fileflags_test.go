@@ -31,7 +31,7 @@ func TestFlagsSettleHowATableIsRead(t *testing.T) {
 			t.Errorf("%s gives %v", flags, s.load("x.npy"))
 		}
 	}
-	for _, flag := range []string{"--format", "--encoding", "--delimiter", "--decimal", "--memory"} {
+	for _, flag := range []string{"--format", "--encoding", "--delimiter", "--decimal", "--index-base", "--memory"} {
 		s.mentions(s.expect(exitUsage, "convert t.txt x.npy "+flag+" nonsense").stderr, flag, "nonsense")
 	}
 }

@@ -32,3 +32,16 @@ func TestInfoListsTheVariables(t *testing.T) {
 	}
 	s.near("the rows of b", s.decode(s.expect(exitOK, "info p.npz:b --json").stdout).number("rows"), 2, 0)
 }
+
+func TestInfoSaysHowAFileIsUnderstood(t *testing.T) {
+	s := newSandbox(t)
+	s.write("t.csv", "Trial\nid,kind,a,y\nr,cat,1,2\ns,dog,NA,3\nt,dog,4,5\nMean,,2.5,3.3\n")
+	s.mentions(s.expect(exitUsage, "info t.csv").stderr, "t.csv:6:", "--summary-rows")
+	s.mentions(s.expect(exitUsage, "info t.csv --summary-rows").stderr, `("kind")`, "--categorical kind", "--drop-missing")
+	s.mentions(s.expect(exitOK, "info t.csv --summary-rows --categorical kind --drop-missing --target 3").stdout,
+		"2 × 3", `"kind=dog"`, `"Trial"`, "line 2 is the header", `("id") labels the rows`, `the target is column 4 ("y")`, "(line 4)", "(line 6)")
+	s.write("A.svm", "1 1:2\n")
+	s.near("the columns", s.decode(s.expect(exitOK, "info A.svm --index-base 0 --json").stdout).number("cols"), 2, 0)
+	s.must(file.Write("x.wav", file.NewVector([]float64{0.5})))
+	s.mentions(s.expect(exitOK, "info x.wav").stdout, "16 bits, 44100 samples a second")
+}

@@ -97,7 +97,7 @@ func newGzipMembers(packed *bytes.Reader) (gzipMembers, error) {
 func (g gzipMembers) Read(p []byte) (int, error) {
 	g.member.Multistream(false)
 	n, err := g.member.Read(p)
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		return n, err
 	}
 	for next := byte(0); next == 0; {

@@ -119,13 +119,18 @@ func FuzzSciPy(f *testing.F) {
 	for choice := range uint8(6) {
 		f.Add(seed["shape.npy"], seed["indptr.npy"], seed["indices.npy"], seed["data.npy"], choice)
 	}
+	f.Add(seed["shape.npy"], seed["indptr.npy"], bytes.Replace(seed["indices.npy"], []byte(",), }  "), []byte(",1), } "), 1), seed["data.npy"], uint8(128))
 	f.Fuzz(func(t *testing.T, shape, indptr, indices, values []byte, choice uint8) {
 		format := bytes.Replace(seed["format.npy"], []byte("csc"), []byte([]string{"csc", "csr", "coo"}[choice%3]), 1)
 		var data bytes.Buffer
 		archive := zip.NewWriter(&data)
-		for name, contents := range map[string][]byte{
+		members := map[string][]byte{
 			"format": format, "shape": shape, "indptr": indptr, "indices": indices, "row": indices, "col": indices, "data": values,
-		} {
+		}
+		if choice >= 128 {
+			members["coords"] = indices
+		}
+		for name, contents := range members {
 			w, err := archive.CreateHeader(&zip.FileHeader{Name: name + ".npy"})
 			must(t, err)
 			_, err = w.Write(contents)

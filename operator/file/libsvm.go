@@ -83,6 +83,9 @@ func readLIBSVM(s *source) (*Matrix, error) {
 	if err := s.settleIndexBase(m, slices.Min(t.j) == 0); err != nil {
 		return nil, err
 	}
+	if bytes.Contains(s.data[:min(len(s.data), 4096)], []byte(" qid:")) {
+		m.note("the queries, qid, are left out")
+	}
 	if !m.zeroBased {
 		for n := range t.j {
 			t.j[n]--
@@ -118,11 +121,12 @@ func (s *source) settleIndexBase(m *Matrix, usesZero bool) error {
 	default:
 		reason = "no index is 0; if they count from 0 and the first is empty, use --index-base 0"
 	}
-	if m.zeroBased {
+	switch {
+	case m.zeroBased:
 		m.note("the columns count from 0, as " + reason)
-	} else if usesZero {
+	case usesZero:
 		return input.Errorf("some index is 0, but the columns count from 1, as %s; --index-base 0 has them count from 0", reason)
-	} else {
+	default:
 		m.note("the columns count from 1, as " + reason)
 	}
 	return nil

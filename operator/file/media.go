@@ -75,12 +75,15 @@ func (media Media) levels() (least, greatest, one float64) {
 
 // Losses says, in a sentence each, what [Write] would lose or make up in writing
 // m to path: entries clipped to the scale of an image or a sound, a lesser depth,
-// a sound's rate, or the shape of a volume. It writes nothing.
+// a sound's rate, the shape of a volume, or LIBSVM's labels. It writes nothing.
 func Losses(path string, m *Matrix) (losses []string, err error) {
 	extension, _ := extensions(path)
 	media := m.media.storedAs(extension)
 	if m.slices > 1 && !slices.Contains([]string{".npy", ".npz", ".mat", ".tif", ".tiff"}, extension) {
 		losses = append(losses, fmt.Sprintf("the %d slices are put one below another; .npy or .tif would keep them apart", m.slices))
+	}
+	if (extension == ".svm" || extension == ".libsvm") && m.target == nil {
+		losses = append(losses, "there is no target, so every label is 0")
 	}
 	if media.Bits == 0 {
 		return losses, nil

@@ -136,6 +136,7 @@ func TestLosses(t *testing.T) {
 	m.SetSlices(2)
 	for path, want := range map[string][]string{
 		"x.npy": nil,
+		"x.svm": {"2 slices", "every label is 0"},
 		"x.csv": {"2 slices"},
 		"x.tif": {"2 of 4 entries are clipped to the scale 0 to 1, since they range from -0.5 to 255"},
 		"x.bmp": {"2 slices", "8 bits a sample, and not 16", "2 of 4"},

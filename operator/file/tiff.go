@@ -2,7 +2,6 @@ package file
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -46,12 +45,16 @@ const (
 	tiffShort, tiffLong                 = 3, 4
 )
 
+// The values of tiffCompression.
+const (
+	tiffPlain, tiffFax3, tiffFax4, tiffLZW    = 1, 3, 4, 5
+	tiffDeflate, tiffOldDeflate, tiffPackBits = 8, 32946, 32773
+)
+
 const (
 	tiffBlackIsZero = 1 // a value of tiffPhotometric
 	tiffEntrySize   = 12
 	maxPages        = 1 << 16
-	// tiffDensest is the pixels that a byte may stand for. A blank fax comes nearest.
-	tiffDensest = 1 << 15
 )
 
 var errTIFFDamaged = input.Errorf("the image's directory is damaged or cut short")
@@ -127,6 +130,20 @@ func (p tiffPage) form() [4]int64 {
 	return [...]int64{p.value(tiffHeight, 0), p.value(tiffWidth, 0), p.value(tiffBits, 1), p.value(tiffSampleKind, tiffUnsigned)}
 }
 
+// densest returns the most pixels that a byte of the page can stand for.
+func (p tiffPage) densest() int64 {
+	ratio := int64(4096) // past what LZW can do, and a blank fax of any usual width
+	switch p.value(tiffCompression, tiffPlain) {
+	case tiffPlain:
+		ratio = 1
+	case tiffPackBits:
+		ratio = 64
+	case tiffDeflate, tiffOldDeflate:
+		ratio = input.MaxDeflate
+	}
+	return max(8*ratio/max(p.value(tiffBits, 1), 1), 1)
+}
+
 func readTIFF(s *source) (*Matrix, error) {
 	pages, thumbnails, err := tiffPages(s.data)
 	if err != nil {
@@ -142,11 +159,7 @@ func readTIFF(s *source) (*Matrix, error) {
 		return nil, input.Errorf("the image has %d pages; save the one that you want alone", len(pages))
 	}
 	rows, cols, bits, kind := form[0], form[1], form[2], form[3]
-	densest := tiffDensest / min(max(bits, 1), 8)
-	if pages[0].value(tiffCompression, 1) == 1 {
-		densest = max(8/max(bits, 1), 1)
-	}
-	m, levels, err := s.newImage(rows*int64(len(pages)), cols, densest)
+	m, levels, err := s.newImage(rows*int64(len(pages)), cols, pages[0].densest())
 	if err != nil {
 		return nil, err
 	}
@@ -199,7 +212,7 @@ func (p tiffPage) decodePicture(s *source, m *Matrix, levels []float64) error {
 	if config.Width != m.cols || config.Height != len(levels)/m.cols {
 		return errTIFFDamaged
 	}
-	if err := s.checkDecoding(codec{densest: tiffDensest, copies: 3}, config); err != nil { // a strip is gathered in a buffer that doubles
+	if err := s.checkDecoding(codec{densest: p.densest(), copies: 3}, config); err != nil { // a strip is gathered in a buffer that doubles
 		return err
 	}
 	picture, err := tiff.Decode(file)
@@ -208,8 +221,7 @@ func (p tiffPage) decodePicture(s *source, m *Matrix, levels []float64) error {
 	}
 	m.setGrey(levels, picture)
 	// A fax codes runs of zeros and ones, which the library always takes for white and black.
-	const group3, group4 = 3, 4
-	if method := p.value(tiffCompression, 1); (method == group3 || method == group4) && p.value(tiffPhotometric, 0) == tiffBlackIsZero {
+	if method := p.value(tiffCompression, tiffPlain); (method == tiffFax3 || method == tiffFax4) && p.value(tiffPhotometric, 0) == tiffBlackIsZero {
 		for n, v := range levels {
 			levels[n] = 1 - v
 		}
@@ -261,12 +273,11 @@ func (p tiffPage) readStrip(dst []byte, k int) (err error) {
 		return errors.New("a strip is missing")
 	}
 	var r io.Reader = io.NewSectionReader(p, offsets.Int(k), sizes.Int(k))
-	const none, lempelZivWelch, deflate, oldDeflate = 1, 5, 8, 32946
-	switch method := cmp.Or(p.value(tiffCompression, none), none); method {
-	case none:
-	case lempelZivWelch:
+	switch method := p.value(tiffCompression, tiffPlain); method {
+	case tiffPlain:
+	case tiffLZW:
 		r = lzw.NewReader(r, lzw.MSB, 8)
-	case deflate, oldDeflate:
+	case tiffDeflate, tiffOldDeflate:
 		r, err = zlib.NewReader(r)
 	default:
 		err = fmt.Errorf("compression method %d is not read for such samples; save it uncompressed", method)

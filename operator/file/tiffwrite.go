@@ -24,7 +24,7 @@ func writeTIFF(w io.Writer, m *Matrix, scratch *arena.Arena) error {
 	for k := range pages {
 		fields := [][3]int{
 			{tiffWidth, tiffLong, m.cols}, {tiffHeight, tiffLong, m.rows / pages}, {tiffBits, tiffShort, media.Bits},
-			{tiffCompression, tiffShort, 1}, {tiffPhotometric, tiffShort, tiffBlackIsZero}, {tiffOffsets, tiffLong, headerSize + k*(len(data)/pages)},
+			{tiffCompression, tiffShort, tiffPlain}, {tiffPhotometric, tiffShort, tiffBlackIsZero}, {tiffOffsets, tiffLong, headerSize + k*(len(data)/pages)},
 			{tiffChannels, tiffShort, 1}, {tiffStripRows, tiffLong, m.rows / pages}, {tiffByteCounts, tiffLong, len(data) / pages},
 			{tiffSampleKind, tiffShort, kind},
 		}

@@ -51,9 +51,10 @@ func wavChunks(data []byte) (format, samples []byte, err error) {
 		if size > int64(len(rest)) {
 			return nil, nil, input.Errorf("the chunk %s claims %d bytes, but only %d are left: the file is damaged or cut short", input.Quote(name), size, len(rest))
 		}
-		if name == "fmt " {
+		switch name {
+		case "fmt ":
 			format = rest[:size]
-		} else if name == "data" {
+		case "data":
 			return format, rest[:size], nil
 		}
 		rest = rest[min(size+size%2, int64(len(rest))):]
@@ -76,7 +77,7 @@ func readWAV(s *source) (*Matrix, error) {
 	}
 	size := (int(f.Bits) + 7) / 8
 	media := Media{Bits: 8 * size, Float: f.Coding == wavFloats, Rate: int(f.Rate)}
-	if !(f.Coding == wavIntegers && size >= 1 && size <= 4 || media.Float && (size == 4 || size == 8)) {
+	if known := f.Coding == wavIntegers && size >= 1 && size <= 4 || media.Float && (size == 4 || size == 8); !known {
 		return nil, input.Errorf("WAV's coding %#x with %d bits is not read; save the sound as uncompressed PCM", f.Coding, f.Bits)
 	}
 	cols := int(f.Channels)

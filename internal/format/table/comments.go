@@ -30,6 +30,11 @@ func uncommented(comment []byte) []byte { return bytes.TrimLeft(text.SkipBlanks(
 // one if the other rows have text for labels, and otherwise is commented out.
 var numberedRow = regexp.MustCompile(`^\s*#\d+(?:[,;|\t]| +(?:[^a-z ]|.*\d))`)
 
+// isCommentUnless is isComment, but lets numbered rows be rows if asked to.
+func isCommentUnless(numbered bool, line []byte) bool {
+	return isComment(line) && (!numbered || !numberedRow.Match(line))
+}
+
 // withoutRemark cuts off a comment that follows a value. After text, as in
 // "Sample #2", the mark belongs to the cell.
 func withoutRemark(line, delimiter []byte) []byte {

@@ -38,7 +38,7 @@ func sample(data []byte, numbered bool) head {
 			break
 		}
 		switch {
-		case isComment(l.text) && !(numbered && numberedRow.Match(l.text)):
+		case isCommentUnless(numbered, l.text):
 			h.hasNumbered = h.hasNumbered || numberedRow.Match(l.text)
 			if len(h.lines) == 0 {
 				h.comments = append(h.comments[max(len(h.comments)-most, 0):], l)

@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/format/input"
@@ -14,36 +13,6 @@ import (
 type heading struct {
 	record
 	shifted bool // it has no cell above the row labels, as R writes it
-}
-
-// A census counts the first cells of a record by kind.
-type census struct {
-	numbers, missing, texts int
-	foreign                 []cell // the texts that stand where the rows have numbers
-}
-
-func (f *finder) census(r record) (n census) {
-	for j, c := range r.first {
-		switch {
-		case c.isNumber():
-			n.numbers++
-		case isMissing(c.text):
-			n.missing++
-		case len(c.text) > 0:
-			if n.texts++; f.isForeign(j) {
-				n.foreign = append(n.foreign, c)
-			}
-		}
-	}
-	return n
-}
-
-// isForeign reports whether text at this place is out of keeping with the rows.
-func (f *finder) isForeign(j int) bool {
-	if j >= f.width {
-		return f.inBlanks() // otherwise it is a remark
-	}
-	return !f.holdsText(j) && (j != f.margin || !f.labelled)
 }
 
 // findHeader sets the sample of rows, and returns the header or nil.
@@ -79,88 +48,12 @@ func (f *finder) findHeader() (header *heading, err error) {
 	return header, nil
 }
 
-// skipTitle returns the place of the first record that has numbers and may be a row.
-func (f *finder) skipTitle() int {
-	start := 0
-	for k, r := range f.records {
-		n, pending := f.census(r), start < k
-		switch {
-		case n.numbers == 0:
-			if !pending || f.spans(r) && !f.isBareRow(k) {
-				start = k + 1
-			}
-		case n.texts == 0, r.width == f.width, len(n.foreign) == 0 && r.width > f.width, f.width > 1 && r.startsWithNumbers(f.width):
-			return start
-		case !r.at(f.margin).isText() && n.numbers+n.missing >= n.texts && (!f.inBlanks() || n.numbers > 2 || !r.isWhole(0, true)):
-			return start // a faulty row, unless it is such as "3 May 2024"
-		case start == k && k+1 < len(f.records) && f.standsApart(k):
-			start = k + 1
-		case f.labelled && n.texts == 1, r.at(f.margin).isText() && n.numbers >= max(f.width-f.margin-1, 2),
-			start > 0 && f.spans(f.records[start-1]) && (f.labelled || !f.inBlanks()):
-			// A row of the wrong length, such as "New York 1 2", unless a header comes after it.
-		default:
-			start = k + 1 // such as "Run 3"
-		}
-	}
-	return start
-}
-
-// standsApart reports whether a short record has an empty line below it, and no
-// header above it or label like the next.
-func (f *finder) standsApart(k int) bool {
-	r, next := f.records[k], f.records[k+1]
-	return r.width < f.width && next.number() > r.number()+1 && !sameSeries(r.at(f.margin), next.at(f.margin)) && (k == 0 || !f.spans(f.records[k-1]))
-}
-
 // spans reports whether a record is about as wide as a header must be.
 func (f *finder) spans(r record) bool {
 	if r.width == f.width-1 {
 		return f.labelled || r.width > 1
 	}
 	return r.width == f.width || r.width > f.width && (!f.inBlanks() || f.width == 1)
-}
-
-// isBareRow reports whether record k, which has no numbers, is a row all the same:
-// one whose values are missing.
-func (f *finder) isBareRow(k int) bool {
-	r := f.records[k]
-	n := f.census(r)
-	headed := slices.ContainsFunc(f.records[:k], func(above record) bool { return f.spans(above) && !above.hasNumber() })
-	label := r.at(f.margin)
-	hasLabel := f.labelled && len(label.text) > 0 && !unitsLabel.Match(label.text)
-	inSeries := hasLabel && k+1 < len(f.records) && sameSeries(label, f.records[k+1].at(f.margin))
-	dashes := slices.ContainsFunc(r.first, cell.isDash)
-	switch {
-	case n.numbers > 0, r.count < f.width && !inSeries, f.Header == Yes && !headed:
-		return false
-	case len(n.foreign) == 0 && dashes:
-		return hasLabel || !headed && n.texts == 0
-	case len(n.foreign) == 0:
-		return n.missing > 0 || inSeries || headed && (hasLabel || !f.labelled && r.width <= f.width)
-	}
-	alike := len(n.foreign) > 1 && !slices.ContainsFunc(n.foreign, func(c cell) bool { return !bytes.Equal(c.text, n.foreign[0].text) })
-	amounts := f.width > f.margin+1 && !slices.ContainsFunc(n.foreign, func(c cell) bool { return !c.isAmount() })
-	if !headed || f.isUnits(r) || f.namesKnown(r) {
-		return inSeries && alike || amounts && (alike || n.foreign[0].text[0] == '<') // but 5%, 10% may be names
-	}
-	belowNames := labelName.Match(f.records[k-1].at(f.margin).text) && !labelName.Match(label.text) && f.spans(f.records[k-1])
-	return inSeries && !sameSeries(label, n.foreign[0]) || hasLabel && (alike || belowNames) || n.missing >= len(n.foreign) || amounts
-}
-
-var (
-	unitsLabel = regexp.MustCompile(`(?i)^(?:[(\[].*|-|units?|einheit(?:en)?|unités?|unidad(?:es)?):?$`)
-	unit       = regexp.MustCompile(`^(?:1/)?(?:(?:[kMGcdmµμun]?(?:m|g|s|[lL]|mol|M|Hz|Pa|V|A|W|Wh|J|N|eV|bar|cal)|°[CF]?|deg[CF]?|K|%|h|hr|min|sec|days?|years?|yr|pp[mbt]|rpm|dB|a\.?u\.?|lbs?|ft|in|USD|EUR|\p{Sc})(?:\^?-?\d|[²³])?[/·* ]?)+$`)
-)
-
-// isUnits reports whether a record has a cell in brackets or the dash for no unit,
-// or else has only well-known units.
-func (f *finder) isUnits(r record) bool {
-	values := r.first
-	if f.labelled {
-		values = values[min(f.margin+1, len(values)):]
-	}
-	return slices.ContainsFunc(values, func(c cell) bool { return c.isDash() || bytes.IndexAny(c.text, "([") == 0 }) ||
-		len(values) > 0 && !slices.ContainsFunc(values, func(c cell) bool { return len(c.text) > 0 && (len(c.text) > 20 || !unit.Match(c.text)) })
 }
 
 // namesKnown reports whether a record has a name that the options lead us to expect.
@@ -213,18 +106,17 @@ func (f *finder) checkLoneName(k int) error {
 // fit returns a record of text as a header, or nil unless it has a name for each
 // column. last says that the rows come next.
 func (f *finder) fit(r record, last bool) (*heading, error) {
-	if !f.spans(r) && !(r.width == 1 && f.width == 2 && r.at(0).quoted) || len(f.census(r).foreign) == 0 && !r.hasNumber() && f.isUnits(r) && !f.namesKnown(r) {
-		return nil, nil
-	}
-	if r.width >= f.width {
-		return &heading{record: r}, nil
-	}
-	// One name is lacking: that of the labels, or that of a last column of remarks.
+	// R heads a vector with one quoted name; any other lone word is a title.
+	wide := f.spans(r) && (r.width > 1 || f.width == 1) || r.width == 1 && f.width == 2 && r.at(0).quoted
+	onlyDashes := len(f.census(r).foreign) == 0 && !r.hasNumber() && f.isUnits(r) && !f.namesKnown(r)
+	// If one name is lacking, it is that of the labels or that of a last column of remarks.
 	remarks := f.holdsText(f.width-1) && !f.inBlanks()
-	if remarks && r.count >= f.width {
+	switch {
+	case !wide, onlyDashes:
+		return nil, nil
+	case r.width >= f.width, remarks && r.count >= f.width:
 		return &heading{record: r}, nil
-	}
-	if r.count >= f.width && !f.inBlanks() && len(r.at(f.margin).text) == 0 || r.width == 1 && !r.at(0).quoted {
+	case r.count >= f.width && len(r.at(f.margin).text) == 0: // the empty cell at its start is that of the labels
 		return nil, nil
 	}
 	switch shifted, err := f.lacksLabelName(r, last); {
@@ -277,8 +169,9 @@ func (f *finder) commentedHeader() *heading {
 	if whole.width == f.width && (r.width != f.width && !f.inBlanks() || f.namesKnown(whole) && !f.namesKnown(r)) {
 		r = whole
 	}
-	// Numbers alone are a row that is commented out, unless they look like names.
-	if r.width != f.width || f.census(r).texts == 0 && f.axisEvidence(r, f.sample) != strong || f.labelled && r.hasNumber() && sameSeries(r.at(f.margin), f.sample[0].at(f.margin)) {
+	onlyNumbers := f.census(r).texts == 0 && f.axisEvidence(r, f.sample) != strong
+	inSeries := f.labelled && r.hasNumber() && sameSeries(r.at(f.margin), f.sample[0].at(f.margin))
+	if r.width != f.width || onlyNumbers || inSeries { // a remark, or a row that is commented out
 		return nil
 	}
 	return &heading{record: r}
@@ -306,9 +199,8 @@ func (f *finder) isHeader(r record, rows []record) (bool, error) {
 	case f.namesKnown(r) && (f.Like != nil || len(texts) > 0 || isMonotone(numbers)):
 		return true, nil
 	case len(r.at(f.margin).text) == 0 && len(rows[0].at(f.margin).text) > 0: // nothing above the row labels
-		fromZero := countsFromZero(numbers)
-		if f.labelled && (isMonotone(numbers) || r.isWhole(0, true) && rows[0].isWhole(f.margin+1, false)) || len(texts) > 0 || fromZero && len(numbers) > 1 ||
-			f.firstColumn(rows).rising && (fromZero || isMonotone(numbers) && len(rows) > 2) {
+		indexed := f.firstColumn(rows).rising && (countsFromZero(numbers) || isMonotone(numbers) && len(rows) > 2)
+		if f.labelled || len(texts) > 0 || indexed || len(numbers) > 1 && countsFromZero(numbers) {
 			return true, nil
 		}
 		return false, input.Linef(r.number(), "the first cell is empty; if this line names the columns, use --header, and if it is data, --header=false")

@@ -136,7 +136,8 @@ func (f *finder) survey() {
 		for j, c := range r.cells {
 			if j == len(lead) {
 				break
-			} else if c.isNumber() {
+			}
+			if c.isNumber() {
 				lead[j]--
 			} else if c.isText() {
 				lead[j]++
@@ -158,7 +159,7 @@ func (f *finder) arrange(header *heading) error {
 		}
 		f.names = f.namesIn(*header)
 		f.width = len(f.names)
-	} else if len(f.sample) <= 2 && first.values < f.width && first.width < f.width && !f.DropMissing || len(f.sample) <= 2 && first.values > f.width {
+	} else if len(f.sample) <= 2 && (first.width < f.width && !f.DropMissing || first.values > f.width) {
 		f.width = first.width // there is no majority, so the second row is the one blamed
 	}
 	if err := f.settleLabels(header); err != nil {

@@ -23,7 +23,7 @@ const (
 var noLevel = regexp.MustCompile(`^(?:NA|[Nn]/[Aa]|NaN|nan|NULL|null|<NA>|\?|#N/A|#[A-Z/0]+[!?])$`)
 
 func (c cell) lacksLevel() bool {
-	return len(c.text) == 0 || len(c.text) < 12 && noLevel.Match(c.text) && !(c.quoted && string(c.text) == "NA")
+	return len(c.text) == 0 || len(c.text) < 12 && noLevel.Match(c.text) && (!c.quoted || string(c.text) != "NA")
 }
 
 // level returns the cell as a level. pandas writes the code 3 as 3.0 if the column

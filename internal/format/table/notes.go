@@ -136,9 +136,9 @@ func (t *layout) noteOddColumns(dst *Table) {
 		what := "dates"
 		if counts {
 			what = "row numbers"
-		} else if !days && !(named && large) {
-			continue
 		}
-		t.note("%s is taken as a variable; if it holds %s, leave it out with --drop %s", t.describe(j), what, flagValue([]string{t.plan.name(f.column)}))
+		if counts || days || named && large {
+			t.note("%s is taken as a variable; if it holds %s, leave it out with --drop %s", t.describe(j), what, flagValue([]string{t.plan.name(f.column)}))
+		}
 	}
 }

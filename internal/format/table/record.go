@@ -47,7 +47,7 @@ func (r record) at(j int) cell {
 func (r record) hasNumber() bool { return slices.ContainsFunc(r.first, cell.isNumber) }
 
 func (r record) startsWithNumbers(count int) bool {
-	return r.width >= count && !slices.ContainsFunc(r.first[:min(count, len(r.first))], func(c cell) bool { return !c.isNumber() })
+	return r.width >= count && every(r.first[:min(count, len(r.first))], cell.isNumber)
 }
 
 // has reports whether a cell has this name.
@@ -76,7 +76,7 @@ func (r record) isWhole(j int, whole bool) bool {
 	})
 }
 
-// every reports whether all records pass the test.
-func every(records []record, test func(record) bool) bool {
-	return !slices.ContainsFunc(records, func(r record) bool { return !test(r) })
+// every reports whether all items pass the test.
+func every[T any](items []T, test func(T) bool) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !test(item) })
 }

@@ -27,7 +27,7 @@ func (t *layout) classify(line []byte) (lineKind, []byte) {
 	if len(line) > 1 && (text.IsDigit(line[0]) || text.IsDigit(line[1]) && line[0] == '-') && !t.hasMarks && !t.DropMissing {
 		return dataRow, line // as nearly all are
 	}
-	if isComment(line) && !(t.numbered && numberedRow.Match(line)) {
+	if isCommentUnless(t.numbered, line) {
 		return commentLine, line
 	}
 	// In a lone column, pandas writes a missing value as "".

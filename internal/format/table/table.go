@@ -6,9 +6,9 @@
 // that decides. Reading takes four steps:
 //
 //  1. The first lines give the delimiter and the decimal mark (dialect.go).
-//  2. They also give the layout: title, header and units (header.go, axis.go), and
-//     row labels (labels.go).
-//  3. The options give each column its role (columns.go).
+//  2. They also give the layout: title and units (title.go), header (header.go,
+//     axis.go) and row labels (labels.go).
+//  3. The options give each column its role (columns.go, levels.go).
 //  4. The rows are sorted and parsed, in parallel (rows.go, summary.go).
 package table
 
