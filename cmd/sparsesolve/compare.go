@@ -20,7 +20,8 @@ func newCompareCommand() *cobra.Command {
 for Python, spgl1 (the port of SPGL1), skglm, scikit-learn and spams; for R,
 glmnet. Nothing is downloaded, and a case whose package is missing is skipped.
 
-The error is the distance from the planted signal. The cases "each" and "each-l1"
+The error is the distance from the planted signal. The cases "seismic", "stars"
+and "gaps" have nearly parallel columns. The cases "each" and "each-l1"
 solve 20,000 signals in one dictionary. In the cases "cv-…" and on --tables, each
 quarter of the rows is predicted by the model that five-fold cross-validation
 chooses on the rest, and the error is the mean squared error of that.

@@ -40,6 +40,9 @@ var contests = []contest{
 	{"dense-large", "spgl1", recoveryOf(planted(testproblem.Gaussian, 3600, 15360, 600, 1e-3))},
 	{"dct", "spgl1", recoveryOf(planted(testproblem.PartialDCT, 1<<18, 1<<20, 1<<20/24, 1e-2))},
 	{"sparse", "spgl1", recoveryOf(planted(sparse(10), 250_000, 1_000_000, 25_000, 1e-2))},
+	{"seismic", "spgl1", instrumentOf(seismicTrace, 16384, 256)},
+	{"stars", "spgl1", instrumentOf(testproblem.StarField, 128, 16)},
+	{"gaps", "spgl1", instrumentOf(testproblem.SoundWithGaps, 65536, 512)},
 	{"skglm", "skglm", recoveryOf(planted(testproblem.Gaussian, 2400, 10240, 400, 1e-2))},
 	{"omp", "sklearn", recoveryOf(planted(testproblem.Gaussian, 1440, 6144, 240, 1e-2))},
 	{"each-l1", "spams.lasso", signalsOf(prox.L1())},
@@ -68,6 +71,10 @@ func planted(matrix matrixMaker, rows, cols, nonzeros int, noise float64) genera
 		}
 		return m.Plant(max(nonzeros/shrink, 1), noise, seed)
 	}
+}
+
+func seismicTrace(n int, seed uint64) (*testproblem.Instrument, error) {
+	return testproblem.SeismicTrace(n, 12.5, seed)
 }
 
 func sparse(perColumn int) matrixMaker {

@@ -37,7 +37,7 @@ func collect(t *testing.T, p Plan) (rows []Row, err error) {
 func TestThePeerGetsTheSameProblem(t *testing.T) {
 	plan := withPeer(t, "def spgl1(a, b, sigma):\n    return (sigma * a.rmatvec(a.matvec(a.rmatvec(b))),)\n")
 	plan.Shrink = 64
-	for _, c := range contests[1:4] {
+	for _, c := range contests[1:7] {
 		row, err := plan.hold(t.Context(), c)
 		if err != nil {
 			t.Fatal(err)

@@ -3,7 +3,11 @@
     peers.py PEER              prints why the peer cannot be imported, or nothing
     peers.py PEER FOLDER       prints the peer's figures as JSON
 
-FOLDER has task.json, b.npy, planted.npy, and one of A.npy, A.npz and keep.npy.
+FOLDER has task.json, b.npy, planted.npy, and A as one of
+  A.npy or A.npz           its entries;
+  keep.npy                 these rows of the DCT;
+  seen.npy                 these rows of its inverse;
+  pulse.npy and shape.npy  the full convolution with the pulse along each axis.
 For many signals, b and planted have a row for each.
 """
 from __future__ import annotations
@@ -30,6 +34,7 @@ if TYPE_CHECKING:
 try:
     import numpy as np
     import scipy.fft
+    import scipy.ndimage
     import scipy.sparse
     import scipy.sparse.linalg
 except ImportError as absent:
@@ -54,17 +59,43 @@ class Timing:
     error: float = 0.0
 
 
+def some_rows(file: Path, cols: int, transform: Any, inverse: Any) -> tuple[Product, Product]:
+    rows = np.load(file).astype(np.intp)
+
+    def scatter_and_invert(y: Vector) -> Vector:
+        whole = np.zeros(cols)
+        whole[rows] = y
+        return np.asarray(inverse(whole, norm="ortho"))
+
+    return lambda x: transform(x, norm="ortho")[rows], scatter_and_invert
+
+
+def convolution(folder: Path) -> tuple[Product, Product]:
+    pulse, shape = np.load(folder / "pulse.npy"), np.load(folder / "shape.npy").astype(np.intp)
+    margin = len(pulse) // 2
+
+    def filtered(array: Vector, taps: Vector) -> Vector:
+        for axis in range(array.ndim):
+            array = scipy.ndimage.convolve1d(array, taps, axis, mode="constant")
+        return array
+
+    def forward(x: Vector) -> Vector:
+        return filtered(np.pad(x.reshape(shape), margin), pulse).ravel()
+
+    def transposed(y: Vector) -> Vector:
+        return filtered(y.reshape(shape + 2 * margin), pulse[::-1])[(slice(margin, -margin),) * len(shape)].ravel()
+
+    return forward, transposed
+
+
 def products(folder: Path, cols: int) -> tuple[Product, Product]:
     """Returns x -> Ax and y -> Aᵀy."""
     if (folder / "keep.npy").exists():
-        keep = np.load(folder / "keep.npy").astype(np.intp)
-
-        def scatter_and_invert(y: Vector) -> Vector:
-            spectrum = np.zeros(cols)
-            spectrum[keep] = y
-            return np.asarray(scipy.fft.idct(spectrum, norm="ortho"))
-
-        return lambda x: scipy.fft.dct(x, norm="ortho")[keep], scatter_and_invert
+        return some_rows(folder / "keep.npy", cols, scipy.fft.dct, scipy.fft.idct)
+    if (folder / "seen.npy").exists():
+        return some_rows(folder / "seen.npy", cols, scipy.fft.idct, scipy.fft.dct)
+    if (folder / "pulse.npy").exists():
+        return convolution(folder)
     if (folder / "A.npz").exists():
         a = scipy.sparse.load_npz(folder / "A.npz")
     else:

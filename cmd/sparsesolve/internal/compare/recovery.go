@@ -12,14 +12,25 @@ import (
 
 // A recovery is one solve at a known σ. Its error is the distance from the planted signal.
 type recovery struct {
-	*testproblem.Problem
+	testproblem.Instrument
 	multiplier float64 // of our answer
 }
 
 func recoveryOf(generate generator) func(int, uint64) (match, error) {
 	return func(shrink int, seed uint64) (match, error) {
 		p, err := generate(shrink, seed)
-		return &recovery{Problem: p}, err
+		return &recovery{Instrument: testproblem.Instrument{Problem: p}}, err
+	}
+}
+
+// instrumentOf shrinks the size n, down to least.
+func instrumentOf(generate func(n int, seed uint64) (*testproblem.Instrument, error), n, least int) func(int, uint64) (match, error) {
+	return func(shrink int, seed uint64) (match, error) {
+		in, err := generate(max(n/shrink, least), seed)
+		if err != nil {
+			return nil, err
+		}
+		return &recovery{Instrument: *in}, nil
 	}
 }
 
@@ -44,13 +55,21 @@ func (r *recovery) handOver() (arrays map[string]*file.Matrix, t task, err error
 	case r.Dense != nil:
 		arrays["A.npy"] = file.NewDense(r.Rows, r.Cols, r.Dense)
 	case r.Keep != nil:
-		keep := make([]float64, len(r.Keep))
-		for k, i := range r.Keep {
-			keep[k] = float64(i)
-		}
-		arrays["keep.npy"] = file.NewVector(keep)
+		arrays["keep.npy"] = indices(r.Keep)
+	case r.Pulse != nil:
+		arrays["pulse.npy"], arrays["shape.npy"] = file.NewVector(r.Pulse), indices(r.Shape)
+	case r.Seen != nil:
+		arrays["seen.npy"] = indices(r.Seen)
 	default:
 		arrays["A.npz"], err = file.NewCSC(r.Rows, r.Cols, r.Indptr, r.Indices, r.Data)
 	}
 	return arrays, t, err
+}
+
+func indices(list []int) *file.Matrix {
+	values := make([]float64, len(list))
+	for k, i := range list {
+		values[k] = float64(i)
+	}
+	return file.NewVector(values)
 }
