@@ -50,36 +50,3 @@ func pictureOf(shape expr.Shape, values []float64, measure string) *plot.Image {
 	caption := strings.TrimSpace(fmt.Sprintf("slice %d of %d %s", middle+1, shape[0], measure))
 	return pictureOf(shape[1:], values[middle*area:][:area], caption)
 }
-
-// pathFigure draws the first points of a report, whose x are the answers.
-func pathFigure(m *model.Model, answers [][]float64, r *pathReport) plot.Path {
-	var figure plot.Path
-	// The entries to follow are the largest of the chosen x, or else those of the
-	// first x that has enough of them.
-	var followed []entry
-	for _, x := range answers {
-		if sizes, _ := m.Magnitudes(x); len(followed) < plot.MaxTraces {
-			followed = largest(sizes, m.Names, plot.MaxTraces)
-		}
-	}
-	if r.Chosen != nil {
-		figure.Chosen, followed = float64(r.Points[*r.Chosen].Sigma), r.Largest[:min(len(r.Largest), plot.MaxTraces)]
-	}
-	for _, e := range followed {
-		figure.Traces = append(figure.Traces, plot.Trace{Name: e.label()})
-	}
-	for i, x := range answers {
-		p := r.Points[i]
-		figure.Sigma = append(figure.Sigma, float64(p.Sigma))
-		figure.Objective = append(figure.Objective, float64(p.Objective))
-		figure.Nonzeros = append(figure.Nonzeros, float64(p.Nonzeros))
-		if r.validated {
-			figure.Error, figure.Spread = append(figure.Error, float64(p.Error)), append(figure.Spread, float64(p.StdError))
-		}
-		sizes, _ := m.Magnitudes(x)
-		for k, e := range followed {
-			figure.Traces[k].Values = append(figure.Traces[k].Values, sizes[e.Index])
-		}
-	}
-	return figure
-}

@@ -13,8 +13,9 @@ import (
 
 // noiseFlags are the ways to say how closely Ax must fit b.
 type noiseFlags struct {
-	given string // the name of the one flag that is set, if any
-	value float64
+	given    string // the name of the one flag that is set, if any
+	value    float64
+	nonzeros int
 
 	copies float64 // that a row counts for, on average
 }
@@ -32,12 +33,13 @@ func addNoiseFlags(cmd *cobra.Command) *noiseFlags {
 		for _, flag := range noiseFlagUsages {
 			cmd.Flags().Float64Var(&f.value, flag[0], 0, flag[1])
 		}
+		cmd.Flags().IntVar(&f.nonzeros, "nonzeros", 0, "find the least residual with at most `K` penalised entries or groups, with no sigma")
 	})
 	return f
 }
 
 func (f *noiseFlags) check(cmd *cobra.Command) error {
-	for _, flag := range noiseFlagUsages {
+	for _, flag := range append(noiseFlagUsages, [2]string{"nonzeros"}) {
 		if cmd.Flags().Changed(flag[0]) {
 			if f.given != "" {
 				return usagef("--%s and --%s both say how closely to fit b; use one of them", f.given, flag[0])
@@ -46,6 +48,8 @@ func (f *noiseFlags) check(cmd *cobra.Command) error {
 		}
 	}
 	switch {
+	case f.nonzeros < 0:
+		return usagef("--nonzeros is %d, but must be 0 or more", f.nonzeros)
 	case f.penalized() && (!(f.value > 0) || math.IsInf(f.value, 1)):
 		return usagef("--lambda is %v, but must be a positive number", f.value)
 	case !(f.value >= 0) || math.IsInf(f.value, 1):
@@ -57,6 +61,8 @@ func (f *noiseFlags) check(cmd *cobra.Command) error {
 }
 
 func (f *noiseFlags) penalized() bool { return f.given == "lambda" }
+
+func (f *noiseFlags) counted() bool { return f.given == "nonzeros" }
 
 // whyZero explains an x of zeros, which is most often a noise level in the wrong units.
 func (f *noiseFlags) whyZero(m *model.Model, sigma, residual number) string {
@@ -74,9 +80,10 @@ var errNoSigma = usagef(`say how closely Ax must fit b, with one of
   --sigma S       the bound on ‖Ax − b‖₂; 0 means Ax = b
   --noise-std s   the standard deviation of the noise in each entry of b
   --sigma-rel f   the bound as a fraction of ‖b‖, such as 0.01
-If you do not know the noise level, 'sparsesolve path' tries a range of them`)
+If you do not know the noise level, 'sparsesolve path' tries a range of them,
+and --nonzeros K finds the best fit with K entries`)
 
-// sigma returns the bound for a problem, or 0 for the penalised form.
+// sigma returns the bound for a problem, or 0 for the forms that have none.
 func (f *noiseFlags) sigma(m *model.Model) (float64, error) {
 	if f.given == "" {
 		if math.IsNaN(m.Sigma) {

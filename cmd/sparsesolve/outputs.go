@@ -78,10 +78,7 @@ func (o output) replacesInput() error {
 	return usagef("%s: %s is an input, which the result would replace", o.flag, o.path)
 }
 
-var (
-	imageName  = regexp.MustCompile(`(?i)\.png(\.gz|\.zst)?$`)
-	libsvmName = regexp.MustCompile(`(?i)\.(lib)?svm(\.gz|\.zst)?$`)
-)
+var libsvmName = regexp.MustCompile(`(?i)\.(lib)?svm(\.gz|\.zst)?$`)
 
 // checkHolds refuses an output whose format cannot hold the model's x.
 func checkHolds(m *model.Model, outputs ...output) error {

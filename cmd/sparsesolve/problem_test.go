@@ -219,3 +219,26 @@ func TestEqualitiesHoldToRounding(t *testing.T) {
 	s.mentions(s.expect(exitUsage, "solve "+caseFlags+" --eq-rhs 1").stderr, "go together")
 	s.mentions(s.expect(exitUsage, "solve "+caseFlags+" --eq-matrix row.txt --eq-rhs b.npy").stderr, "--eq-rhs: b.npy has 40 entries")
 }
+
+func TestNonzerosGivesLeastSquaresOnTheBestColumns(t *testing.T) {
+	s := newSandbox(t)
+	c := s.plant(1)
+	report, x := s.solve("-A A.npy -b b.npy --nonzeros 4 --plot p.svg")
+	columns, want := mat.NewDense(caseRows, 4, nil), make([]float64, caseCols)
+	support := []int{5, 30, 31, 90}
+	for k, j := range support {
+		columns.SetCol(k, mat.Col(nil, j, c.a))
+	}
+	var fit mat.Dense
+	s.must(fit.Solve(columns, c.b))
+	for k, j := range support {
+		want[j] = fit.At(k, 0)
+	}
+	s.recovers(x, want, 1e-8)
+	s.near("sigma", report.number("sigma"), c.residual(want), 1e-6)
+	if empty, _ := s.solve("-A A.npy -b b.npy --nonzeros 0"); empty["nonzeros"] != 0.0 || empty["warnings"] != nil {
+		t.Errorf("the report is %v", empty)
+	}
+	s.mentions(s.expect(exitUsage, "solve --nonzeros 4 "+caseFlags).stderr, "--sigma and --nonzeros")
+	s.mentions(s.expect(exitUsage, "solve -A A.npy -b b.npy --nonzeros -1").stderr, "--nonzeros is -1")
+}

@@ -164,8 +164,11 @@ func (s *solveCommand) solve(ctx context.Context, watch *progress) (*continuatio
 	if s.verbose && s.job.leads() {
 		s.solver.settings.OnStage = watch.stagePrinter(s.cmd.ErrOrStderr())
 	}
-	if s.noise.penalized() {
+	switch {
+	case s.noise.penalized():
 		return continuation.SolvePenalized(ctx, s.model.Problem, s.noise.value, &s.solver.settings)
+	case s.noise.counted():
+		return continuation.SolveNonzeros(ctx, s.model.Problem, s.noise.nonzeros, &s.solver.settings)
 	}
 	return continuation.Solve(ctx, s.model.Problem, &s.solver.settings)
 }
@@ -202,6 +205,10 @@ func (s *solveCommand) finish(res *continuation.Result, spent effort, watch *pro
 func (s *solveCommand) newReport(res *continuation.Result, spent effort) *report {
 	m := s.model
 	r := &report{outcome: outcomeOf(m, res, m.Problem.Sigma), Lambda: absent, effort: spent, Largest: []entry{}, Stages: stagesOf(res)}
+	if s.noise.counted() {
+		r.Sigma = r.ResidualNorm
+		return r
+	}
 	if s.noise.penalized() {
 		r.Sigma, r.Lambda = absent, number(s.noise.value)
 	}
