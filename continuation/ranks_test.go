@@ -94,7 +94,7 @@ func TestRanksStopTogether(t *testing.T) {
 	}
 	_, errs := in.split(t, cuts, func(rank int, p *continuation.Problem, _ *continuation.Settings) context.Context {
 		p.A = &faulty{LinearOperator: p.A, spoil: func(f *faulty, dst []float64, _ bool) {
-			if rank == 2 && f.calls == 41 {
+			if rank == 2 && f.calls == 21 {
 				dst[0] = math.NaN()
 			}
 		}}

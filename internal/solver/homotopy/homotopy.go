@@ -38,6 +38,7 @@ type solver struct {
 	Options
 	Outcome
 	budget problem.Budget
+	steps  int
 
 	x     []float64 // all columns; brought up to date after each round
 	grad  []float64 // all columns, at the start of a round
@@ -68,7 +69,7 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Optio
 
 func (s *solver) rounds() *certify.Candidate {
 	var lastFall struct{ theta, squared float64 } // of the residual
-	for round, landings := 0, 0; round < s.MaxRounds && !s.budget.Spent(); round++ {
+	for round, landings := 0, 0; round < s.MaxRounds && !s.spent(); round++ {
 		lowest, newcomers := s.choose()
 		if s.Landed {
 			landings++
@@ -83,7 +84,7 @@ func (s *solver) rounds() *certify.Candidate {
 			case gaveUp:
 				return s.conclude()
 			case settled:
-				if c := s.conclude(); c.Converged || landings > s.MaxLandings || s.budget.Spent() {
+				if c := s.conclude(); c.Converged || landings > s.MaxLandings || s.spent() {
 					return c
 				}
 			}
@@ -92,7 +93,7 @@ func (s *solver) rounds() *certify.Candidate {
 			lastFall.theta, lastFall.squared = s.theta, s.fit.squared
 		}
 		tooManyNonzeros, stagnant := s.survey.Free > 2*s.K.Height+s.K.Width/100, s.theta < 1e-4*lastFall.theta
-		if !moving || s.SlowRounds > s.MaxSlowRounds || tooManyNonzeros || stagnant {
+		if !moving || s.SlowRounds > s.MaxSlowRounds || s.Curvature > s.MaxCurvature || tooManyNonzeros || stagnant {
 			break
 		}
 		s.sync()
@@ -101,6 +102,8 @@ func (s *solver) rounds() *certify.Candidate {
 	}
 	return s.conclude()
 }
+
+func (s *solver) spent() bool { return s.steps >= s.MaxSteps || s.budget.Spent() }
 
 // begin finds the residual and the full gradient at the start.
 func (s *solver) begin() {
@@ -175,5 +178,5 @@ func (s *solver) conclude() *certify.Candidate {
 	if s.theta > 0 {
 		kernel.Axpy(1/s.theta, s.fit.pull(), y)
 	}
-	return certify.Judge(s.Problem, problem.Point{X: s.x, Y: y})
+	return certify.Judge(s.Problem, problem.Point{X: s.x, Y: y, Theta: s.theta})
 }

@@ -3,7 +3,6 @@ package homotopy
 import (
 	"math"
 
-	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
@@ -29,7 +28,7 @@ func (s *solver) land() landing {
 		if end := s.settle(0.3); end != settled {
 			return end
 		}
-		if s.set.Linearised, s.npg.LMin = false, s.MinCurvature; !s.budget.Spent() {
+		if s.set.Linearised, s.npg.LMin = false, s.MinCurvature; !s.spent() {
 			s.step(s.theta)
 		}
 		s.set.Linearised, s.npg.LMin = true, 1e-10
@@ -80,7 +79,7 @@ func (s *solver) settle(tol float64) landing {
 		if s.Exact() {
 			off = max(off-0.5, 0)
 		} else if tol < s.Tol {
-			off *= tol / min(problem.SigmaTolerance/2, tol)
+			off *= tol / min(s.SigmaSlack/2, tol)
 		}
 		distance := max(s.survey.Stationarity, off)
 		if distance <= tol && (moved || len(s.fit.z) == 0) {
@@ -92,7 +91,7 @@ func (s *solver) settle(tol float64) landing {
 		if s.theta < first/100 && s.height() > 0 {
 			return outOfReach
 		}
-		if since > patience || s.budget.Spent() {
+		if since > patience || s.spent() {
 			return gaveUp
 		}
 		if _, ok := s.step(min(max(s.wanted(s.npg.Curvature()), s.theta/2), 2*s.theta)); !ok {

@@ -1,5 +1,7 @@
 package homotopy
 
+import "math"
+
 // Options has the method's constants. Start from Fast, Convex or Slow.
 type Options struct {
 	// θ falls by Stride at each iteration, and by at most Ratio in a round.
@@ -20,6 +22,10 @@ type Options struct {
 	NewcomerRatio, ForcedLanding int
 	// The run gives up after so many rounds in all, at their limit, and near the boundary.
 	MaxRounds, MaxSlowRounds, MaxLandings int
+	// It also gives up after a round that met a curvature above MaxCurvature, and after
+	// MaxSteps iterations.
+	MaxCurvature float64
+	MaxSteps     int
 	// LargeSupport is the size from which some entries are sure to be on the brink of
 	// vanishing at the final θ. One proximal step in the landing removes them at once.
 	LargeSupport int
@@ -32,7 +38,7 @@ func Fast() Options {
 	return Options{
 		Stride: 1.6, Ratio: 6, MinCurvature: 1.3, Slack: 0.4, RoundLimit: 40, Margin: 0.85,
 		NearBoundary: 0.03, OnBoundary: 0.005, NewcomerRatio: 50, ForcedLanding: 3,
-		MaxRounds: 300, MaxSlowRounds: 3, MaxLandings: 12, LargeSupport: 500, MaxKappa: 1e4,
+		MaxRounds: 300, MaxSlowRounds: 3, MaxLandings: 12, MaxCurvature: math.Inf(1), MaxSteps: math.MaxInt, LargeSupport: 500, MaxKappa: 1e4,
 	}
 }
 

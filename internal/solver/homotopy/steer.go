@@ -15,7 +15,7 @@ func (s *solver) descend(lowest float64) bool {
 	if s.Landed {
 		swing = math.Sqrt(swing)
 	}
-	for i, near := 0, 0; !s.flat() && !s.budget.Spent(); i++ {
+	for i, near := 0, 0; !s.flat() && !s.spent(); i++ {
 		if i == s.RoundLimit {
 			s.SlowRounds++
 			break
@@ -61,6 +61,7 @@ func (s *solver) step(theta float64) (nlp.Move, bool) {
 	s.inspect()
 	_, objective := s.npg.Values()
 	s.K.Work += 40 * float64(s.survey.Free)
+	s.steps++
 	s.budget.Tick(objective, math.Sqrt(s.fit.squared), s.survey.Free)
 	return move, ok
 }

@@ -35,8 +35,14 @@ func (f *factor) price(h *hessian) (work float64, possible bool) {
 		size, held = cols, rows*cols
 	}
 	f.size = int(size)
-	work = cols*h.k.ColumnCost() + (rows*cols*size/2+size*size*size/6)/blockedGain + 4*size*size
-	return work, size*size+held <= f.room
+	work, products := h.k.FetchCost(h.free)
+	return work + FactorWork(rows, cols), size*size+held <= f.room && products < h.k.ProductsLeft()
+}
+
+// FactorWork returns the Work of factorising for so many rows and nonzeros, once the columns are at hand.
+func FactorWork(rows, cols float64) float64 {
+	size := min(rows, cols)
+	return (rows*cols*size/2+size*size*size/6)/blockedGain + 4*size*size
 }
 
 // build reports whether it could factorise.

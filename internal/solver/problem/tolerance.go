@@ -35,7 +35,7 @@ func (p *Problem) Aim() float64 {
 	case p.Exact():
 		return p.Sigma / 2
 	}
-	return p.Sigma * (1 - min(SigmaTolerance, p.Tol)/10)
+	return p.Sigma * (1 - min(p.SigmaSlack, p.Tol)/10)
 }
 
 // Excess returns how far the residuals r = Kx − rhs miss the constraints, in units
@@ -45,7 +45,7 @@ func (p *Problem) Excess(r []float64, x separable.Size) float64 {
 	switch residual := Norm(r[:p.K.Rows]); {
 	case p.Mu > 0:
 	case p.Sigma > 0:
-		excess = max(excess, (residual/p.Sigma-1)/SigmaTolerance)
+		excess = max(excess, (residual/p.Sigma-1)/p.SigmaSlack)
 	case residual != 0:
 		excess = max(excess, residual/(ZeroSigmaTolerance*cmp.Or(p.RHSNorm, x.Norm)))
 	}

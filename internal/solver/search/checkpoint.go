@@ -1,6 +1,7 @@
 package search
 
 import (
+	"slices"
 	"time"
 
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
@@ -64,10 +65,14 @@ func (s *search) save() {
 	c.last = time.Now()
 }
 
+func (s *search) resumingIn(names ...string) bool {
+	return s.Resume != nil && !s.Resume.Answer && slices.Contains(names, s.Resume.Stage)
+}
+
 // resumed returns the iterate of the running stage, if the checkpoint was made in it.
 func (s *search) resumed() (problem.Point, bool) {
-	if at := s.Resume; at != nil && at.Stage == s.running && !at.Answer {
-		return at.Point, true
+	if s.resumingIn(s.running) {
+		return s.Resume.Point, true
 	}
 	return problem.Point{}, false
 }

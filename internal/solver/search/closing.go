@@ -81,6 +81,14 @@ func (s *search) skipLastResort() string {
 
 func (s *search) lastResort(problem.Budget) *certify.Candidate { return s.leastResidual }
 
+// lastCheck judges the answer by A itself, and by the demands that were stated.
+func (s *search) lastCheck(problem.Budget) *certify.Candidate {
+	s.K.DropCopy()
+	s.Problem = s.Restated(s.stated)
+	s.best = certify.Judge(s.Problem, s.best.Point)
+	return s.best
+}
+
 // debias replaces the answer with least squares on its support.
 func (s *search) debias(budget problem.Budget) *certify.Candidate {
 	s.best = Debias(s.Problem, s.best, budget)

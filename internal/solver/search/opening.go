@@ -1,6 +1,8 @@
 package search
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/solver/certify"
@@ -12,7 +14,15 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/reweight"
 )
 
-const alreadyConverged = "there is a converged answer"
+// The reasons for skipping that several stages have.
+const (
+	alreadyConverged = "there is a converged answer"
+	globalMinimum    = "the answer is a global minimum"
+	cameEasily       = "the first answer came easily"
+	ranBefore        = "it ran before the checkpoint"
+	notNear          = "no point is near enough to finish"
+	noMemory         = "the memory budget has no room for it"
+)
 
 func (s *search) converged() bool { return s.best != nil && s.best.Converged }
 func (s *search) feasible() bool  { return s.best != nil && s.best.Feasible }
@@ -44,7 +54,7 @@ func (s *search) skipOrigin() string {
 
 func (s *search) judgeOrigin(problem.Budget) *certify.Candidate {
 	c := s.judge(s.InBox(nil))
-	if s.confirmed = c.Converged; !c.Converged {
+	if s.atOrigin = c.Converged; !c.Converged {
 		return nil
 	}
 	return c
@@ -101,6 +111,15 @@ func (s *search) firstOptions() homotopy.Options {
 	return homotopy.Fast()
 }
 
+func (s *search) skipHomotopy() string {
+	if s.resumingIn(douglasName, acceleratedName) {
+		return ranBefore
+	}
+	return s.skipIfConverged()
+}
+
+// firstHomotopy gives up at the first sign that another method would do better, if there
+// is memory for one.
 func (s *search) firstHomotopy(budget problem.Budget) *certify.Candidate {
 	start, ok := s.resumed()
 	if !ok {
@@ -109,9 +128,16 @@ func (s *search) firstHomotopy(budget problem.Budget) *certify.Candidate {
 	if start.X == nil {
 		start.X = s.origin(budget)
 	}
-	s.first, s.how = homotopy.Run(s.Problem, start, budget, s.firstOptions())
+	o := s.firstOptions()
+	if s.Memory.Lacking == 0 {
+		o.MaxSlowRounds, o.MaxCurvature = 0, coherent
+		// Where the method suits, it needs about half of these. Most of a limit is left for the others.
+		decades := math.Log10(max(s.RHSNorm/cmp.Or(s.Aim(), 1), 1))
+		o.MaxSteps = int(min(80+20*min(decades, 10), s.K.ProductsLeft()/10))
+	}
+	s.first, s.how = homotopy.Run(s.Problem, start, budget, o)
 	s.firstWork = s.K.Work
-	return s.first
+	return s.follow(s.first, s.how.Landed)
 }
 
 // origin returns zero, but with the unpenalised atoms fitted. Gradient steps would be
@@ -130,6 +156,8 @@ func (s *search) skipEvenRows() string {
 	switch {
 	case s.converged():
 		return alreadyConverged
+	case s.first == nil:
+		return ranBefore
 	case s.Mu > 0 || s.RHSNorm == 0:
 		return "there is no ball to reshape"
 	case s.Memory.Lacking > 0:
@@ -139,8 +167,6 @@ func (s *search) skipEvenRows() string {
 	}
 	return ""
 }
-
-const noMemory = "the memory budget has no room for it"
 
 // evenRows grows a support with the rows evened out, and solves the true problem from there.
 func (s *search) evenRows(budget problem.Budget) *certify.Candidate {
@@ -159,13 +185,34 @@ func (s *search) evenRows(budget problem.Budget) *certify.Candidate {
 			return c
 		}
 	}
-	c, _ = homotopy.Run(s.Problem, start, budget, s.firstOptions())
+	c, how = homotopy.Run(s.Problem, start, budget, s.firstOptions())
+	return s.follow(c, how.Landed)
+}
+
+func (s *search) skipLanding() string {
+	switch {
+	case s.converged():
+		return alreadyConverged
+	case s.lead == s.first && s.Memory.Lacking > 0:
+		return "the homotopy has run to its end"
+	case s.full():
+		return "the support is too large for gradient steps"
+	}
+	return ""
+}
+
+// landing takes the homotopy on from the lead, down to any σ and to the full accuracy.
+func (s *search) landing(budget problem.Budget) *certify.Candidate {
+	c, how := homotopy.Run(s.Problem, problem.Point{X: slices.Clone(s.lead.X), Theta: s.lead.Theta}, budget, s.firstOptions())
+	if c.Beats(s.lead) {
+		s.follow(c, how.Landed)
+	}
 	return c
 }
 
 // A homotopy that came nowhere near the boundary may mean that the problem is infeasible.
 func (s *search) skipIfLanded() string {
-	if s.how.Landed && !s.converged() {
+	if s.landed && !s.converged() {
 		return "the residual came near sigma"
 	}
 	return s.skipIfFeasible()
@@ -200,8 +247,8 @@ func (s *search) skipNewton() string {
 		return alreadyConverged
 	case s.Memory.Lacking > 0:
 		return noMemory
-	case !s.how.Landed && !s.Terms.Convex() && s.warm == nil:
-		return "no point is near enough to finish"
+	case !s.landed && !s.Terms.Convex() && s.warm == nil:
+		return notNear
 	}
 	return ""
 }
@@ -216,8 +263,11 @@ func (s *search) newtonWork() float64 {
 
 // newton finishes the homotopy or, if that led nowhere, the warm start.
 func (s *search) newton(budget problem.Budget) *certify.Candidate {
-	if s.how.Landed || s.Terms.Convex() {
-		return reweight.Run(s.Problem, problem.Point{X: s.first.X}, budget, reweight.Descent())
+	if s.projected {
+		return reweight.Run(s.Problem, s.lead.Point, budget, reweight.Smoothing(0, 0))
+	}
+	if s.landed || s.Terms.Convex() {
+		return reweight.Run(s.Problem, s.lead.Point, budget, reweight.Descent())
 	}
 	return reweight.Run(s.Problem, problem.Point{X: s.warm.X}, budget, reweight.Smoothing(0.03, 0.3))
 }

@@ -9,15 +9,29 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/homotopy"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/reweight"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
 // Once there is an answer, the restarts may take so many times the work of the first
-// homotopy, or the least work, which is a few seconds', if that is more.
+// start, or the least work, which is a few seconds', if that is more. A matrix-free A is
+// judged by its count of products, so there Fast allows far less.
 const (
-	fastTimes, leastWork             = 3, 3e9
-	thoroughTimes, thoroughLeastWork = 23, 1.8e10
-	unlimited                        = math.MaxFloat64
+	fastTimes, leastWork                 = 3, 3e9
+	matrixFreeTimes, matrixFreeLeastWork = 1, 1e8
+	thoroughTimes, thoroughLeastWork     = 23, 1.8e10
+	unlimited                            = math.MaxFloat64
 )
+
+// A price is the work that a restart is expected to take.
+type price func(*search) float64
+
+// starts is the price of so many first starts.
+func starts(count float64) price { return func(s *search) float64 { return count * s.firstWork } }
+
+// products is the price of so many products with all the columns.
+func products(count float64) price {
+	return func(s *search) float64 { return count * s.K.Cost(system.All) }
+}
 
 // An answer is doubtful if the homotopy met a curvature above coherent, in units of one
 // column's, or if it has more nonzeros than the share crowded of the rows.
@@ -26,21 +40,21 @@ const coherent, crowded = 10, 0.4
 type method = func(*search, problem.Budget) *certify.Candidate
 
 // ifDoubtful returns a restart that runs while a much lower minimum seems likely.
-func ifDoubtful(name string, cost float64, run method) stage {
+func ifDoubtful(name string, cost price, run method) stage {
 	return restart(name, cost, run, func(s *search) string {
 		switch {
 		case s.Thorough:
 		case s.confirmed:
 			return "two starts agree"
 		case !s.doubtful():
-			return "the first answer came easily"
+			return cameEasily
 		}
 		return ""
 	})
 }
 
 // ifThorough returns a restart that runs only if the caller asks for the effort.
-func ifThorough(name string, cost float64, run method) stage {
+func ifThorough(name string, cost price, run method) stage {
 	return restart(name, cost, run, func(s *search) string {
 		if !s.Thorough {
 			return "the effort is not thorough"
@@ -49,19 +63,19 @@ func ifThorough(name string, cost float64, run method) stage {
 	})
 }
 
-func restart(name string, cost float64, run method, skip func(*search) string) stage {
+func restart(name string, cost price, run method, skip func(*search) string) stage {
 	return stage{
 		name: name,
 		skip: func(s *search) string {
-			if s.converged() && (s.Terms.Convex() || s.best.Merit == 0 || s.first == nil && s.warm == nil) {
-				return "the answer is a global minimum"
+			if s.converged() && s.provenMinimum() {
+				return globalMinimum
 			}
 			switch why := skip(s); {
 			case why != "":
 				return why
 			case s.passed(name):
-				return "it ran before the checkpoint"
-			case cost*s.firstWork > s.restartWork():
+				return ranBefore
+			case cost(s) > s.restartWork():
 				return "it would cost more than the effort allows"
 			}
 			return ""
@@ -75,6 +89,9 @@ func restart(name string, cost float64, run method, skip func(*search) string) s
 	}
 }
 
+// provenMinimum reports whether a converged answer is known to be a global minimum.
+func (s *search) provenMinimum() bool { return s.Terms.Convex() || s.best.Merit == 0 || s.atOrigin }
+
 // doubtful reports whether a much lower minimum seems likely. A warm start is trusted
 // unless it leads to a crowded support.
 func (s *search) doubtful() bool {
@@ -82,7 +99,7 @@ func (s *search) doubtful() bool {
 	case !s.converged() || s.restartsEnd > 0 || s.resumedInRestarts() >= 0:
 		return true
 	case s.first == nil:
-		return false
+		return s.lead != nil
 	case float64(s.best.Nonzeros) > crowded*float64(s.K.Rows):
 		return true
 	}
@@ -97,6 +114,8 @@ func (s *search) restartWork() float64 {
 	case s.restartsEnd > 0:
 	case s.Thorough:
 		s.restartsEnd = s.K.Work + max(thoroughTimes*s.firstWork, thoroughLeastWork, s.K.Work)
+	case !s.K.Packed():
+		s.restartsEnd = s.K.Work + max(matrixFreeTimes*s.firstWork, matrixFreeLeastWork)
 	default:
 		s.restartsEnd = s.K.Work + max(fastTimes*s.firstWork, leastWork)
 	}

@@ -76,9 +76,14 @@ type stage struct {
 type search struct {
 	*problem.Problem
 	Settings
-	meter problem.Meter
-	best  *certify.Candidate
+	// stated is the problem as it was given. The embedded one is relaxed if A has noise.
+	stated *problem.Problem
+	noise  float64
+	meter  problem.Meter
+	best   *certify.Candidate
 
+	// atOrigin says that the origin is the answer.
+	atOrigin bool
 	// warm is the judged warm start, or nil.
 	warm *certify.Candidate
 	// first is the end of the first homotopy, or nil. how is the way it went, and
@@ -86,6 +91,11 @@ type search struct {
 	first     *certify.Candidate
 	how       homotopy.Outcome
 	firstWork float64
+	// lead is the point that the finishing stages start from, and landed says that it came near σ.
+	lead   *certify.Candidate
+	landed bool
+	// projected says that Douglas–Rachford has run.
+	projected bool
 	// confirmed says that two starts have ended at the best answer.
 	confirmed bool
 	// restartsEnd is the Work at which the restarts must end, once that is decided.
@@ -105,9 +115,19 @@ type search struct {
 	done     float64
 }
 
+// mostCopied bounds the bytes of a matrix-free A that are kept. A product with more
+// would take longer than most operators do.
+const mostCopied = 512 << 20
+
 // Run searches. An error is an operator's failure, or the checkpoint's. It is collective.
 func Run(p *problem.Problem, settings Settings) (*Outcome, error) {
-	s := &search{Problem: p, Settings: settings}
+	s := &search{Problem: p, stated: p, Settings: settings}
+	if s.Printed == nil && s.Analysis == nil {
+		if s.noise = p.Noise(); s.noise > 0 {
+			s.Problem = p.Relaxed(s.noise)
+		}
+		p.K.AllowCopies(min(p.Memory.Columns/2, mostCopied))
+	}
 	s.meter = problem.Meter{K: p.K, MaxIter: s.MaxIter, OnTick: s.tick, Verbose: s.Progress != nil || p.Ranks.Many()}
 	for _, row := range restarts {
 		s.restartNames = append(s.restartNames, row.name)
@@ -122,6 +142,9 @@ func Run(p *problem.Problem, settings Settings) (*Outcome, error) {
 		if s.take(stage{name: "start", run: (*search).judgeStart}); s.err != nil {
 			return nil, s.err
 		}
+	}
+	if s.K.Copied() || s.noise > 0 {
+		s.take(lastCheck)
 	}
 	out := s.verdict()
 	if s.meter.Cut {
@@ -246,6 +269,9 @@ func (s *search) verdict() *Outcome {
 		if s.best.InequalityViolation > 0 {
 			reason += fmt.Sprintf(", and a linear constraint is missed by %.2g", s.best.InequalityViolation)
 		}
+	}
+	if s.noise > 0 {
+		reason += fmt.Sprintf("; the products with A are accurate only to %.1g, and x is as good as that allows", s.noise)
 	}
 	if s.Memory.Lacking > 0 {
 		reason += "; Newton's method might go on, with a memory budget of " + problem.Megabytes(s.Memory.Lacking)

@@ -17,7 +17,9 @@ const (
 	// Restart is the first stage that looks for a lower minimum.
 	Restart = "message passing"
 
-	orthogonalAMP = "orthogonal AMP"
+	orthogonalAMP   = "orthogonal AMP"
+	douglasName     = "Douglas–Rachford"
+	acceleratedName = "accelerated"
 )
 
 // The stages run from the top down. Each is skipped, with the reason, if it has nothing
@@ -28,29 +30,35 @@ var (
 		{"origin", (*search).skipOrigin, nil, (*search).judgeOrigin},
 		{"warm start", (*search).skipWarmStart, nil, (*search).judgeWarmStart},
 		{orthogonalAMP, (*search).skipOrthogonalAMP, nil, (*search).orthogonalAMP},
-		{Homotopy, (*search).skipIfConverged, nil, (*search).firstHomotopy},
+		{Homotopy, (*search).skipHomotopy, nil, (*search).firstHomotopy},
 		{"even rows", (*search).skipEvenRows, nil, (*search).evenRows},
+		{douglasName, (*search).skipDouglas, nil, (*search).douglas},
+		{acceleratedName, (*search).skipAccelerated, (*search).acceleratedWork, (*search).accelerated},
+		{"simplex", (*search).skipSimplex, nil, (*search).simplex},
+		{"polish", (*search).skipPolish, nil, (*search).polish},
+		{"landing", (*search).skipLanding, nil, (*search).landing},
 		{"feasibility", (*search).skipIfLanded, nil, (*search).feasibility},
 		{"newton", (*search).skipNewton, (*search).newtonWork, (*search).newton},
 		{"last feasibility", (*search).skipIfFeasible, nil, (*search).feasibility},
 		{"descent", (*search).skipUnlessUphill, nil, (*search).descendFromWarmStart},
 	}
-	// restarts look for a lower minimum. The number is what one costs, in first homotopies.
+	// restarts look for a lower minimum. Each has its price.
 	restarts = []stage{
-		ifDoubtful(Restart, 3, messagePassing(amp.Options{Damping: 0.85, Patience: 60})),
-		ifDoubtful("smoothing", 30, smoothing(reweight.Smoothing(1, 0.5), false)),
-		ifDoubtful("slow homotopy", 5, fromZero(homotopy.Slow())),
-		ifDoubtful("smoothing by column", 30, smoothing(reweight.Smoothing(1, 0.5), true)),
-		ifThorough("more message passing", 15, messagePassing(
+		ifDoubtful(Restart, products(300), messagePassing(amp.Options{Damping: 0.85, Patience: 60})),
+		ifDoubtful("patient homotopy", starts(2), fromZero(homotopy.Fast())),
+		ifDoubtful("smoothing", starts(30), smoothing(reweight.Smoothing(1, 0.5), false)),
+		ifDoubtful("slow homotopy", starts(5), fromZero(homotopy.Slow())),
+		ifDoubtful("smoothing by column", starts(30), smoothing(reweight.Smoothing(1, 0.5), true)),
+		ifThorough("more message passing", products(1500), messagePassing(
 			amp.Options{Damping: 1, Patience: 300},
 			amp.Options{Damping: 0.9, Perturbation: 0.1, Seed: 6, Patience: 1000},
 			amp.Options{Damping: 0.9, Perturbation: 0.2, Seed: 7, Patience: 1500},
 			amp.Options{Damping: 1, Perturbation: 0.15, Seed: 8, Patience: 1500},
 			amp.Options{Damping: 0.8, Perturbation: 0.3, Seed: 9, Patience: 1500})),
-		ifThorough("careful homotopy", 5, fromZero(careful())),
-		ifThorough("slow smoothing", 30, smoothing(reweight.Smoothing(1, 0.8), false)),
-		ifThorough("quick smoothing", 30, smoothing(reweight.Smoothing(1, 0.1), false)),
-		ifThorough("swaps", 2, (*search).swaps),
+		ifThorough("careful homotopy", starts(5), fromZero(careful())),
+		ifThorough("slow smoothing", starts(30), smoothing(reweight.Smoothing(1, 0.8), false)),
+		ifThorough("quick smoothing", starts(30), smoothing(reweight.Smoothing(1, 0.1), false)),
+		ifThorough("swaps", starts(2), (*search).swaps),
 	}
 	// closing settles on the answer.
 	closing = []stage{
@@ -65,6 +73,8 @@ var (
 	}
 	// printed is the whole of the paper's method.
 	printed = []stage{{Printed, nil, nil, (*search).exactPenalty}}
+	// lastCheck follows a search that did not work on the stated problem itself.
+	lastCheck = stage{"last check", nil, nil, (*search).lastCheck}
 	// debias comes after the verdict, which it does not change.
 	debias = stage{"debias", nil, nil, (*search).debias}
 )

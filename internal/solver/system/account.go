@@ -22,7 +22,7 @@ func newAccount(c Config) account {
 	return account{before: c.Products, limit: float64(c.MaxProducts)}
 }
 
-func (s *System) localProducts() float64 { return s.a.columns / float64(max(s.Width, 1)) }
+func (s *System) localProducts() float64 { return s.original.columns / float64(max(s.Width, 1)) }
 
 // Products returns the products with A so far: 1 for each with all the columns, and
 // their share for one with some. With ranks, it is as of the last forward product or Poll.

@@ -73,9 +73,14 @@ func (b *block) choose(cols []int) {
 			b.cols[k] = b.order[j]
 		}
 	}
+	b.pack()
+}
+
+// pack hands the selection to the operator's subset, if that can hold it.
+func (b *block) pack() {
 	defer b.catchFault()
 	b.packed = false
-	b.packed = b.subset != nil && len(cols) > 0 && b.err == nil && b.subset.Select(b.cols)
+	b.packed = b.subset != nil && len(b.cols) > 0 && b.err == nil && b.subset.Select(b.cols)
 }
 
 // route returns the operator for a product, and the places of the vector's

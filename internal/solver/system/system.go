@@ -33,8 +33,11 @@ type System struct {
 	// Work counts multiplications, roughly, and is the same on every rank.
 	Work float64
 
-	ctx           context.Context
-	a, b, d       *block // b and d may be nil
+	ctx     context.Context
+	a, b, d *block // b and d may be nil
+	// original is A itself, which a is too until A is copied.
+	original      *block
+	order         []int
 	share         float64
 	scaled, extra []float64
 	// weights is nil, or multiplies the rows of A.
@@ -42,6 +45,8 @@ type System struct {
 	pending          [signals]float64
 	raised           [signals]bool
 	account          account
+	copies           copies
+	unit             []float64
 }
 
 // Config is what a System is made from.
@@ -77,6 +82,7 @@ func New(ctx context.Context, c Config) *System {
 	}
 	s.FirstEquality = s.Height - c.Equalities
 	s.a = newBlock("A", c.A, c)
+	s.original, s.order = s.a, c.Order
 	if c.D != nil {
 		s.d = newBlock("Analysis", c.D, c)
 	}
@@ -130,15 +136,6 @@ func (s *System) Cost(which Columns) float64 {
 	return cost
 }
 
-// ColumnCost returns the Work of a selected product with a single nonzero.
-func (s *System) ColumnCost() float64 {
-	cost := overhead + 4*float64(s.Height) + s.share*float64(s.Width) + s.a.cost(1/float64(s.Width))
-	if s.b != nil {
-		cost += s.b.cost(1 / float64(s.Width))
-	}
-	return cost
-}
-
 const overhead = 1000
 
 // Packed reports whether a product with fewer columns costs less.
@@ -147,10 +144,15 @@ func (s *System) Packed() bool { return s.a.cost(0) == 0 }
 // ApplyFew sets dst to this rank's part of Kx, for a selected x with few
 // nonzeros. It is not collective.
 func (s *System) ApplyFew(dst, x []float64, nonzeros int) {
-	s.applyLocal(Selected, dst, x)
-	if !s.refused() {
+	switch {
+	case s.applyKept(dst[:s.Rows], x):
+	case s.refused():
+		clear(dst[:s.Rows])
+	default:
+		s.a.apply(Selected, dst[:s.Rows], x)
 		s.a.skipped(len(x) - nonzeros)
 	}
+	s.complete(Selected, dst, x)
 }
 
 func (s *System) applyLocal(which Columns, dst, x []float64) {
@@ -159,20 +161,24 @@ func (s *System) applyLocal(which Columns, dst, x []float64) {
 		return
 	}
 	s.a.apply(which, dst[:s.Rows], x)
+	s.complete(which, dst, x)
+}
+
+// complete turns Ax into Kx.
+func (s *System) complete(which Columns, dst, x []float64) {
 	if s.weights != nil {
 		floats.Mul(dst[:s.Rows], s.weights)
 	}
 	if s.b != nil {
 		tail := dst[s.Rows:]
 		s.b.apply(which, tail, x)
-		for i, r := range s.RowScale {
-			tail[i] *= r
-		}
+		floats.Mul(tail, s.RowScale)
 	}
 }
 
 // Apply sets dst, which came from NewVector, to Kx.
 func (s *System) Apply(which Columns, dst, x []float64) {
+	s.copyIfDue()
 	s.Work += s.Cost(which)
 	s.applyLocal(which, dst, x)
 	s.exchange(dst)
@@ -235,9 +241,12 @@ func (s *System) TransposeD(dst, q []float64) {
 // Stock reports whether the operators are the library's own, whose subsets need no check.
 func (s *System) Stock() bool { return s.a.stock && (s.b == nil || s.b.stock) }
 
+// StockA is Stock for A alone.
+func (s *System) StockA() bool { return s.original.stock }
+
 // Err returns the first failure of an operator on this rank.
 func (s *System) Err() error {
-	for _, b := range [...]*block{s.a, s.b, s.d} {
+	for _, b := range [...]*block{s.original, s.a, s.b, s.d} {
 		if b != nil && b.err != nil {
 			return b.err
 		}
