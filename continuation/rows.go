@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sparsesolve/sparsesolve/internal/numeric/fastpath"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/projection"
@@ -29,6 +30,10 @@ func (m *model) weighRows(p *Problem) (err error) {
 	}
 	s, factors := &m.spec, rowFactors(p)
 	s.RHS = floats.MulTo(make([]float64, len(factors)), factors, s.RHS)
+	s.Norms = weighedNorms(s.A, factors)
+	if s.Ranks.Any(s.Norms == nil) {
+		s.Norms = nil
+	}
 	s.A, err = operator.Product(operator.Diagonal(factors), s.A)
 	m.rewrites = append(m.rewrites, rewrite{outward: func(res *Result) error {
 		if res.EqualityMultipliers != nil {
@@ -37,6 +42,32 @@ func (m *model) weighRows(p *Problem) (err error) {
 		return nil
 	}})
 	return err
+}
+
+// weighedNorms returns the norms of a stored matrix's columns with its rows multiplied
+// by the factors. It returns nil for any other, and for one that stores a place twice.
+func weighedNorms(a operator.LinearOperator, factors []float64) []float64 {
+	_, cols := a.Dims()
+	entries := fastpath.EntriesOf(a)
+	normer, ok := a.(operator.ColumnNormer)
+	if entries == nil || !ok {
+		return nil
+	}
+	known, plain, weighed := make([]float64, cols), make([]float64, cols), make([]float64, cols)
+	if !normer.ColumnNorms(known) {
+		return nil
+	}
+	entries(func(i, j int, v float64) {
+		plain[j] += v * v
+		weighed[j] += v * factors[i] * v * factors[i]
+	})
+	for j, norm := range known {
+		if math.Abs(plain[j]-norm*norm) > 1e-10*plain[j] {
+			return nil
+		}
+		weighed[j] = math.Sqrt(weighed[j])
+	}
+	return weighed
 }
 
 // centre takes the intercept out. The best constant for any x is the mean of b − Ax,

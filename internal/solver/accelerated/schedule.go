@@ -32,7 +32,8 @@ type Options struct {
 	LevelBlocks, ConvexBlocks int
 	// Patience is the least number of blocks in which the size, or before the landing the
 	// residual, must fall markedly.
-	Patience int
+	// The landing may take LandingBlocks in all.
+	Patience, LandingBlocks int
 	// LastWork, if not nil, returns the work after which the last level is to leave a support
 	// of so many entries to another method.
 	LastWork func(nonzeros int) float64
@@ -42,7 +43,7 @@ type Options struct {
 func Defaults() Options {
 	return Options{
 		BlockSteps: 10, Margin: 0.7, Stride: 1.1, Lagging: 0.3, Easing: 0.97, Backtrack: 1.3,
-		NearBoundary: 0.01, LeastResidual: 1e-4, Narrowing: 0.8, Settled: 0.003, LevelBlocks: 4, ConvexBlocks: 50, Patience: 50,
+		NearBoundary: 0.01, LeastResidual: 1e-4, Narrowing: 0.8, Settled: 0.003, LevelBlocks: 4, ConvexBlocks: 50, Patience: 50, LandingBlocks: 200,
 	}
 }
 
@@ -93,7 +94,7 @@ func (s *solver) advance() verdict {
 	case !s.landed:
 		if s.landed = s.Mu == 0 && residual <= s.aim*(1+s.NearBoundary) || s.Mu > 0 && s.theta == 1/s.Mu; s.landed {
 			s.blocks, s.recordBlocks = 0, 0
-		} else if s.Mu == 0 && s.stuck(residual-s.aim) {
+		} else if s.blocks > s.LandingBlocks || s.Mu == 0 && s.stuck(residual-s.aim) {
 			return givenUp
 		}
 	case s.Level == separable.Unsmoothed || s.Terms.Convex():

@@ -79,7 +79,7 @@ func (s *solver) settle(tol float64) landing {
 		if s.Exact() {
 			off = max(off-0.5, 0)
 		} else if tol < s.Tol {
-			off *= tol / min(s.SigmaSlack/2, tol)
+			off *= tol / min(s.SigmaSlack()/2, tol)
 		}
 		distance := max(s.survey.Stationarity, off)
 		if distance <= tol && (moved || len(s.fit.z) == 0) {

@@ -100,7 +100,7 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Optio
 	budget.Current = position
 	for steps, free := 0, 0; steps < o.MaxSteps && s.theta > 1e-6*start.Theta && !budget.Spent(); {
 		survey := s.survey()
-		onBoundary := p.Mu > 0 || math.Abs(problem.Norm(s.r)/p.Aim()-1) <= min(p.SigmaSlack, p.Tol)/4
+		onBoundary := p.Mu > 0 || math.Abs(problem.Norm(s.r)/p.Aim()-1) <= min(p.SigmaSlack(), p.Tol)/4
 		if stationary = onBoundary && survey.Stationarity <= p.Tol/2; stationary || !s.step() {
 			break
 		}

@@ -46,7 +46,7 @@ func (p *Problem) Relaxed(noise float64) *Problem {
 	}
 	q.Sigma = max(p.Sigma-2*blur, above*blur)
 	if q.Sigma > 0 {
-		q.Tol, q.SigmaSlack = max(p.Tol, 5*blur/q.Sigma), max(p.SigmaSlack, blur/q.Sigma)
+		q.Tol, q.blur = max(p.Tol, 5*blur/q.Sigma), blur/q.Sigma
 	}
 	return &q
 }
@@ -54,6 +54,6 @@ func (p *Problem) Relaxed(noise float64) *Problem {
 // Restated returns a relaxed problem with the demands of the stated one again.
 func (p *Problem) Restated(stated *Problem) *Problem {
 	q := *p
-	q.Sigma, q.Tol, q.SigmaSlack = stated.Sigma, stated.Tol, stated.SigmaSlack
+	q.Sigma, q.Tol, q.blur = stated.Sigma, stated.Tol, 0
 	return &q
 }

@@ -64,8 +64,10 @@ type Problem struct {
 
 	Sigma, Mu float64
 	RHSNorm   float64
-	// Tol bounds the stationarity of a converged point, and SigmaSlack the share by which it may exceed σ.
-	Tol, SigmaSlack float64
+	// Tol bounds the stationarity of a converged point.
+	Tol float64
+	// blur is the error of ‖Ax − b‖ as a share of σ, if A has noise.
+	blur float64
 
 	// rowNorms are the Euclidean norms of the rows of K below A.
 	rowNorms []float64
@@ -85,7 +87,7 @@ type Analysis struct {
 
 // New measures the operators. It is collective, and all ranks get the same error.
 func New(ctx context.Context, s Spec) (*Problem, error) {
-	p := &Problem{Ranks: cmp.Or(s.Ranks, &ranks.Comm{}), Sigma: s.Sigma, Mu: s.Mu, Tol: s.Tol, SigmaSlack: SigmaTolerance, RHSNorm: Norm(s.RHS)}
+	p := &Problem{Ranks: cmp.Or(s.Ranks, &ranks.Comm{}), Sigma: s.Sigma, Mu: s.Mu, Tol: s.Tol, RHSNorm: Norm(s.RHS)}
 	config := system.Config{
 		A: s.A, B: s.Constraints, Equalities: s.Equalities, RHS: s.RHS, Ranks: p.Ranks,
 		Products: s.Products, MaxProducts: s.MaxProducts,

@@ -15,6 +15,9 @@ const (
 	EqualityTolerance   = 1e-12 // of the row's scale
 )
 
+// SigmaSlack returns the share of σ by which the residual may exceed it.
+func (p *Problem) SigmaSlack() float64 { return max(SigmaTolerance, p.blur) }
+
 // Exact reports whether σ is too small for the direction of Ax − b to be known
 // in floating point. The multipliers are then those of Ax = b.
 func (p *Problem) Exact() bool { return p.Mu == 0 && p.Sigma <= 1e-10*p.RHSNorm }
@@ -35,7 +38,7 @@ func (p *Problem) Aim() float64 {
 	case p.Exact():
 		return p.Sigma / 2
 	}
-	return p.Sigma * (1 - min(p.SigmaSlack, p.Tol)/10)
+	return p.Sigma * (1 - min(p.SigmaSlack(), p.Tol)/10)
 }
 
 // Excess returns how far the residuals r = Kx − rhs miss the constraints, in units
@@ -45,7 +48,7 @@ func (p *Problem) Excess(r []float64, x separable.Size) float64 {
 	switch residual := Norm(r[:p.K.Rows]); {
 	case p.Mu > 0:
 	case p.Sigma > 0:
-		excess = max(excess, (residual/p.Sigma-1)/p.SigmaSlack)
+		excess = max(excess, (residual/p.Sigma-1)/p.SigmaSlack())
 	case residual != 0:
 		excess = max(excess, residual/(ZeroSigmaTolerance*cmp.Or(p.RHSNorm, x.Norm)))
 	}

@@ -25,6 +25,8 @@ func (s *search) skipUnlessHard() string {
 		return ranBefore
 	case s.Memory.Lacking > 0:
 		return noMemory
+	case s.uneven && s.converged():
+		return "gradient steps would see only the largest rows"
 	case !s.doubtful():
 		return cameEasily
 	}

@@ -171,7 +171,8 @@ func (s *search) skipEvenRows() string {
 // evenRows grows a support with the rows evened out, and solves the true problem from there.
 func (s *search) evenRows(budget problem.Budget) *certify.Candidate {
 	weights := equilibrate.Weights(s.Problem)
-	if weights == nil {
+	if s.uneven = weights != nil; !s.uneven {
+		s.remark = "dropped: the rows are even already"
 		return nil
 	}
 	even, undo := s.WeighRows(weights)

@@ -94,8 +94,8 @@ type search struct {
 	// lead is the point that the finishing stages start from, and landed says that it came near σ.
 	lead   *certify.Candidate
 	landed bool
-	// projected says that Douglas–Rachford has run.
-	projected bool
+	// uneven says that the rows differ much in size, and projected that Douglas–Rachford has run.
+	uneven, projected bool
 	// confirmed says that two starts have ended at the best answer.
 	confirmed bool
 	// restartsEnd is the Work at which the restarts must end, once that is decided.
