@@ -112,8 +112,6 @@ func (s *solveCommand) run(cmd *cobra.Command, args []string) (err error) {
 	return s.finish(res, newEffort(s.model, start), watch)
 }
 
-var solveEach func(*solveCommand, context.Context, *memoryPlan, time.Time) error
-
 func (s *solveCommand) arrays() []output {
 	return []output{arrayOutput("-o", s.output), arrayOutput("--coefficients", s.coefficients)}
 }
@@ -133,7 +131,7 @@ func (s *solveCommand) check() error {
 		return usagef("--checkpoint-every is %v, but must be positive", settings.CheckpointEvery)
 	}
 	for _, name := range []string{"joint", "mpi", "checkpoint", "x0", "plot", "target", "nonzeros", "predict", "verbose"} {
-		if flag := s.cmd.Flags().Lookup(name); s.problem.spec.Each && flag != nil && flag.Changed && flag.Value.String() != "false" {
+		if flag := s.cmd.Flags().Lookup(name); s.problem.spec.Each && flag.Changed && flag.Value.String() != "false" {
 			return usagef("--%s is for one problem, and --each solves many; use one of them", name)
 		}
 	}
