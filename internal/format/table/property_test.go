@@ -124,3 +124,25 @@ func TestARandomTableIsReadOrRefusedButNeverMisread(t *testing.T) {
 		}
 	}
 }
+
+// Whole cells in any order reach corners that a fuzzer's bytes take long to find.
+func TestAJumbleOfCellsIsReadOrRefused(t *testing.T) {
+	cells := strings.Split(`,,,1,0,2,3,1.5,2000,a,y,id,s1,s2,NA,-,#2,#,Mean,SD,"1",",(m),notes,2j,<1,1 # c, ,"","a`+"\nb\"", ",")
+	s := &sheet{Rand: rand.New(rand.NewPCG(19, 20))}
+	jumble := func(cols int) string {
+		s.text = ""
+		for range 1 + s.IntN(5) {
+			row, choices := make([]string, oneOf(s, cols, cols, cols, 1+s.IntN(5))), oneOf(s, cells, cells[:9])
+			for j := range row {
+				row[j] = oneOf(s, choices...)
+			}
+			s.line(row...)
+		}
+		return s.text
+	}
+	for range 3000 {
+		cols := 1 + s.IntN(4)
+		s.delimiter, s.end = oneOf(s, ",", " ", "\t", ";"), "\n"
+		survives(t, jumble(cols), jumble(cols), func(n int) int { return oneOf(s, 0, 0, s.IntN(n), s.IntN(n)) })
+	}
+}

@@ -38,7 +38,7 @@ func (r record) cells(yield func(int, cell) bool) { cellsOf(r.text, r.delimiter)
 
 // at returns one of the first cells, or an empty one.
 func (r record) at(j int) cell {
-	if j < len(r.first) {
+	if j >= 0 && j < len(r.first) {
 		return r.first[j]
 	}
 	return cell{}

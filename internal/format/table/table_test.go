@@ -296,30 +296,31 @@ func FuzzParse(f *testing.F) {
 		f.Add(c.text, uint16(997*k))
 	}
 	f.Fuzz(func(t *testing.T, text string, choice uint16) {
-		pick := func(n uint16) uint16 {
-			defer func() { choice /= n }()
-			return choice % n
-		}
-		o := Options{
-			Header: Choice(pick(3)), Index: Choice(pick(3)), Summary: Choice(pick(3)), DropMissing: pick(2) == 1,
-			Decimal: []rune{0, '.', ','}[pick(3)], Delimiter: []rune{0, ',', ' ', '\t', '§'}[pick(5)], Target: []string{"", "3", "a"}[pick(3)],
-			Drop: [][]string{nil, {"2"}}[pick(2)], Categorical: [][]string{nil, {"1"}, {"kind"}}[pick(3)],
-		}
-		for range 2 { // the second time, as rows to predict
-			got, err := parse(text, o)
-			if err != nil {
-				if !errors.Is(err, input.ErrBad) {
-					t.Fatalf("%v is not marked as bad input", err)
-				}
-				return
-			}
-			if len(got.Re) != got.Rows*got.Cols || len(got.Re) == 0 || got.Names != nil && len(got.Names) != got.Cols || got.Target >= got.Cols {
-				t.Fatalf("a %d × %d table has %d numbers, %d names and the target %d", got.Rows, got.Cols, len(got.Re), len(got.Names), got.Target)
-			}
-			if got.Cols == 1 && got.Target == 0 {
-				return
-			}
-			o.Like, text = got.Plan, text[pick(3)*uint16(min(len(text), 9)/3):]
-		}
+		survives(t, text, text[len(text)/4:], func(n int) int {
+			defer func() { choice /= uint16(n) }()
+			return int(choice) % n
+		})
 	})
+}
+
+// survives requires text to be refused as bad input or to give a sound table, and
+// then other to do the same as rows to predict. pick chooses the options.
+func survives(t *testing.T, text, other string, pick func(n int) int) {
+	o := Options{
+		Header: Choice(pick(3)), Index: Choice(pick(3)), Summary: Choice(pick(3)), DropMissing: pick(2) == 1,
+		Decimal: []rune{0, '.', ','}[pick(3)], Delimiter: []rune{0, ',', ' ', '\t', '§'}[pick(5)], Target: []string{"", "1", "a"}[pick(3)],
+		Drop: [][]string{nil, {"2"}}[pick(2)], Categorical: [][]string{nil, {"1"}, {"2"}}[pick(3)],
+	}
+	for _, text := range []string{text, other} {
+		got, err := parse(text, o)
+		switch {
+		case err != nil && !errors.Is(err, input.ErrBad):
+			t.Fatalf("%q, %+v: %v is not marked as bad input", text, o, err)
+		case err != nil, got.Cols == 1 && got.Target == 0: // package file refuses that
+			return
+		case len(got.Re) != got.Rows*got.Cols || len(got.Re) == 0 || got.Names != nil && len(got.Names) != got.Cols || got.Target >= got.Cols:
+			t.Fatalf("%q, %+v: got %+v", text, o, got)
+		}
+		o.Like = got.Plan
+	}
 }
