@@ -96,7 +96,10 @@ func (op Operator) labels() (labels []int, count int) {
 			labels[i] = i / max(op.GroupSize, 1)
 		}
 	}
-	return labels, slices.Max(labels) + 1
+	for _, label := range labels {
+		count = max(count, label+1)
+	}
+	return labels, count
 }
 
 // kron takes the matrix X to AXBᵀ. Parts without a size take X's first axis and its others.
