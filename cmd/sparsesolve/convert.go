@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -80,6 +81,9 @@ func (c *convertCommand) convert(ctx context.Context, in, out string, opts *file
 		return err
 	}
 	tell(stderr, model.NotesOn(in, m))
+	if m.Target() != nil && c.rhs == "" && !libsvmName.MatchString(out) {
+		warn(stderr, []string{fmt.Sprintf("the labels or the target of %s are not written; --rhs-output keeps them", in)})
+	}
 	if err := cmp.Or(writeAndWarn(stderr, out, m), ctx.Err()); err != nil || c.rhs == "" {
 		return fileError(err)
 	}

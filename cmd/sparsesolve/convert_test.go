@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -14,6 +15,16 @@ func TestConvertSplitsOffTheTarget(t *testing.T) {
 	s.expect(exitOK, "convert - A.csv --target y --rhs-output b.npy --memory 50MB")
 	if a, b := s.text("A.csv"), s.load("b.npy"); a != "\"a\",\"c\"\n1.5,3\n4,6\n" || !slices.Equal(b, []float64{2, 5}) {
 		t.Errorf("got %q and %v", a, b)
+	}
+}
+
+func TestConvertSaysWhenItLeavesTheLabelsOut(t *testing.T) {
+	s := newSandbox(t)
+	s.write("d.svm", "3 1:1\n4 2:2\n")
+	for out, want := range map[string]bool{"A.npz": true, "A.npz --rhs-output b.npy": false, "copy.svm.gz": false} {
+		if got := s.expect(exitOK, "convert d.svm "+out).stderr; strings.Contains(got, "--rhs-output keeps") != want {
+			t.Errorf("%s: got %q", out, got)
+		}
 	}
 }
 
