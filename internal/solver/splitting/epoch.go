@@ -118,6 +118,8 @@ func (s *stepper) adaptPaces(from, to problem.Point, found *certify.Conditions) 
 		case b != onD && asked[b] == 0: // slack constraints should not hold x back
 			s.pace[b] = min(pace, max(pace/2, s.pace[onD]/s.column/4))
 			continue
+		case found.Balance > constants.unbalanced && b != onD && pace*s.column > constants.widest*s.pace[onD]:
+			travel, balance = min(travel, 1), constants.unbalanced/found.Balance
 		case balance < constants.lopsided:
 			travel = min(travel, 1)
 		}

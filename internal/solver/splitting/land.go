@@ -61,6 +61,16 @@ func (l *lander) start(x []float64) {
 	}
 }
 
+// reserve returns how many products to keep for the last landing, of those that were left
+// before start. With a refuge, it is about what a short one takes, to judge by the first.
+func (l *lander) reserve(before float64) float64 {
+	const fewest = 12
+	if l.refuge == nil {
+		return before / 4
+	}
+	return min(before/4, fewest+(before-l.K.ProductsLeft())/3)
+}
+
 // land moves x, which is in the box, until it is feasible. It takes at most so many steps,
 // and leaves so many products.
 func (l *lander) land(x []float64, steps int, leave float64) (taken int, feasible bool) {

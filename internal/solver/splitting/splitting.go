@@ -33,8 +33,9 @@ var constants = struct {
 	// At the end of an epoch a block's pace is multiplied by the power travelGain of what
 	// the distances ask for, and the power errorGain of what the errors ask for. Neither
 	// counts as asking for more than a factor of widest.
-	// The pace cannot rise if its block's error is below lopsided times that of x.
-	travelGain, errorGain, widest, lopsided float64
+	// The pace cannot rise if its block's error is below lopsided times that of x. One
+	// that is far ahead of D's falls while the error of x is above unbalanced.
+	travelGain, errorGain, widest, lopsided, unbalanced float64
 
 	// Graduation multiplies the smoothing by decay at each audit, or spreads that over slower
 	// audits. It waits while an error is above settled, and ends when the weights are within
@@ -57,7 +58,7 @@ var constants = struct {
 }{
 	relaxation: 1.8, period: 20, trialEvery: 3, sampleEvery: 5,
 	sufficient: 0.2, necessary: 0.8, longest: 0.36,
-	travelGain: 0.5, errorGain: 0.1, widest: 30, lopsided: 1e-3,
+	travelGain: 0.5, errorGain: 0.1, widest: 30, lopsided: 1e-3, unbalanced: 0.03,
 	decay: 0.89, slower: 4, settled: 1e-2, near: 5e-3,
 	lag: 3, lateDecay: 0.8, calming: 4, circling: 500,
 	firstSteps: 60, doubtAfter: 1000,
@@ -148,9 +149,8 @@ func newRun(p *problem.Problem, start problem.Point, budget problem.Budget, opti
 	r.stepper = newStepper(p)
 	left := p.K.ProductsLeft()
 	r.lander.start(r.now.X)
-	r.reserve = min(left/3, 12+left-p.K.ProductsLeft())
-	if math.IsInf(left, 1) {
-		r.reserve = 0
+	if !math.IsInf(left, 1) {
+		r.reserve = r.lander.reserve(left)
 	}
 	p.K.ApplyD(r.now.Split, r.now.X)
 	r.schedule = newSchedule(p, r.stepper.weights, r.now.Split, options.Slow)
@@ -263,7 +263,7 @@ func (r *run) last() problem.Point {
 	for j, v := range x {
 		x[j] = r.Terms.Clamp(j, v)
 	}
-	if _, feasible := r.lander.land(x, max(r.steps/4, constants.firstSteps), 0); !feasible {
+	if _, feasible := r.lander.land(x, max(r.steps/2, constants.firstSteps), 0); !feasible {
 		r.lander.retreat(x)
 	}
 	return r.checkpoint()
