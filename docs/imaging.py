@@ -57,7 +57,7 @@ def scan(folder: Path, image: Array, rng: np.random.Generator, views: int = 20) 
     sinogram: Array = beams @ image.ravel() + 0.3 * rng.standard_normal(views * cells)
     scipy.sparse.save_npz(folder / "beams.npz", beams, compressed=False)
     np.save(folder / "sinogram.npy", sinogram)
-    return np.kron(sinogram.reshape(views, cells), np.ones((N // views, 1))).astype(float) / sinogram.max()
+    return np.asarray(sinogram.reshape(views, cells) / sinogram.max(), dtype=np.float64)
 
 
 def resonate(folder: Path, image: Array, rng: np.random.Generator, lines: int = 9) -> Array:

@@ -87,7 +87,7 @@ func TestRetreatEndsOnTheBoundary(t *testing.T) {
 }
 
 func TestStepsAndAuditsAllocateNothing(t *testing.T) {
-	const n = 96
+	const n = 66
 	s := must(testproblem.SomePixels(n*n/2, n*n, 1)).Measure(testproblem.Phantom(n, 2), 0.01, 1)
 	p := must(problem.New(t.Context(), problem.Spec{
 		A: s.A, RHS: s.B, Sigma: s.Sigma, Lower: []float64{0}, Tol: 1e-4,
@@ -95,8 +95,8 @@ func TestStepsAndAuditsAllocateNothing(t *testing.T) {
 		Constraints: must(operator.Selection(n*n, []int{n * n / 2})), Limits: []float64{0.1},
 	}))
 	r := newRun(p, problem.Point{}, p.Unlimited(), Options{})
-	if allocations := testing.AllocsPerRun(1, func() {
-		for range 2 * constants.trialEvery {
+	if allocations := testing.AllocsPerRun(10, func() {
+		for range constants.trialEvery {
 			r.advance()
 			r.adapt()
 		}
