@@ -22,7 +22,7 @@ func (m *model) save(at search.Position) error {
 		return nil
 	}
 	state := &checkpoint.State{
-		Digest: m.identity.digest, Sketch: m.identity.sketch, Method: at.Stage, Step: int64(at.Step), Weight: at.Theta,
+		Digest: m.identity.digest, Sketch: m.identity.sketch, Method: at.Stage, Step: int64(at.Step), Weight: at.Theta, Work: at.Work,
 		Index: make([]int64, len(index)), Value: value, Y: at.Y, Split: at.Split, Dual: at.Dual, State: at.State,
 	}
 	if at.Answer {
@@ -62,7 +62,7 @@ func (m *model) resume() (*search.Position, error) {
 			x[j] = state.Value[i]
 		}
 	}
-	at := &search.Position{Stage: state.Method, Answer: state.Phase > 0, Point: problem.Point{
+	at := &search.Position{Stage: state.Method, Answer: state.Phase > 0, Work: state.Work, Point: problem.Point{
 		Theta: state.Weight, Step: int(state.Step), State: state.State, Split: state.Split, Dual: state.Dual,
 	}}
 	if state.Y != nil {
@@ -91,7 +91,7 @@ func (m *model) sound(state *checkpoint.State) bool {
 		rowsOfD = m.Analysis.Rows
 	}
 	fits := func(v []float64, length int) bool { return v == nil || len(v) == length }
-	return state.Weight >= 0 && finite(state.Weight) && state.Phase >= 0 && state.Step >= 0 &&
+	return state.Weight >= 0 && state.Work >= 0 && finite(state.Weight+state.Work) && state.Phase >= 0 && state.Step >= 0 &&
 		fits(state.Y, m.K.Height) && fits(state.Split, rowsOfD) && fits(state.Dual, rowsOfD) &&
 		!slices.ContainsFunc(state.Index, func(j int64) bool { return j < 0 || j >= int64(m.K.Width) }) &&
 		!slices.ContainsFunc(slices.Concat(state.Value, state.Y, state.Split, state.Dual, state.State), func(v float64) bool { return !finite(v) })

@@ -18,7 +18,7 @@ import (
 // instance is a problem with its matrices written out, so that gonum can check an answer.
 type instance struct {
 	continuation.Problem
-	a, b    *mat.Dense
+	a, b, c *mat.Dense
 	planted []float64
 }
 
@@ -123,22 +123,24 @@ func entry(values []float64, j int, absent float64) float64 {
 	return values[j]
 }
 
-// magnitudes returns the norm of each entry's group, and the factor on φ's argument.
+// magnitudes returns the norm of each entry's group, and the factor that makes it φ's argument.
 func (in *instance) magnitudes(x []float64) (magnitude, scale, members []float64) {
 	n := len(x)
-	magnitude, scale, members = make([]float64, n), make([]float64, n), make([]float64, n)
+	magnitude, scale, members = make([]float64, n), slices.Repeat([]float64{1}, n), make([]float64, n)
 	for j := range x {
+		normalized := 0.0
 		for i := range x {
 			if i == j || in.Groups != nil && in.Groups[i] == in.Groups[j] {
 				magnitude[j] = math.Hypot(magnitude[j], x[i])
-				members[j]++
-				if in.Normalize {
-					scale[j] = math.Hypot(scale[j], mat.Norm(in.a.ColView(i), 2))
+				if members[j]++; in.Normalize {
+					normalized = math.Hypot(normalized, x[i]*mat.Norm(in.a.ColView(i), 2))
 				}
 			}
 		}
-		if scale[j] /= math.Sqrt(members[j]); !in.Normalize {
-			scale[j] = 1
+		if normalized > 0 {
+			scale[j] = normalized / magnitude[j]
+		} else if in.Normalize {
+			scale[j] = mat.Norm(in.a.ColView(j), 2)
 		}
 	}
 	return magnitude, scale, members
@@ -218,6 +220,9 @@ func (in *instance) audit(res *continuation.Result, tol float64) error {
 			}
 			slackness = max(slackness, z*(h-v))
 		}
+	}
+	if in.c != nil {
+		floats.Add(pull, times(in.c.T(), res.EqMultipliers))
 	}
 	magnitude, scale, _ := in.magnitudes(x)
 	for j, v := range x { // unpenalised entries may be large, and cancel

@@ -49,15 +49,21 @@ func TestForeignOrDamagedCheckpointIsLeftAlone(t *testing.T) {
 	must(continuation.Solve(t.Context(), constrained().Problem, &continuation.Settings{Checkpoint: path, MaxIter: 10}))
 	saved := must(os.ReadFile(path))
 	for name, change := range map[string]func(*instance, *continuation.Settings){
-		"A":       func(in *instance, _ *continuation.Settings) { in.a.Set(3, 4, 0) },
-		"b":       func(in *instance, _ *continuation.Settings) { in.RHS[0] += 1e-4 },
-		"B":       func(in *instance, _ *continuation.Settings) { in.b.Set(1, 1, 0) },
-		"h":       func(in *instance, _ *continuation.Settings) { in.IneqRHS[2]++ },
-		"sigma":   func(in *instance, _ *continuation.Settings) { in.Sigma *= 1.001 },
-		"penalty": func(in *instance, _ *continuation.Settings) { in.Penalty = prox.L1() },
-		"weights": func(in *instance, _ *continuation.Settings) { in.Weights[9] = 3 },
-		"bounds":  func(in *instance, _ *continuation.Settings) { in.Upper = nil },
-		"method":  func(_ *instance, s *continuation.Settings) { s.Method = continuation.Published },
+		"A":            func(in *instance, _ *continuation.Settings) { in.a.Set(3, 4, 0) },
+		"b":            func(in *instance, _ *continuation.Settings) { in.RHS[0] += 1e-4 },
+		"B":            func(in *instance, _ *continuation.Settings) { in.b.Set(1, 1, 0) },
+		"h":            func(in *instance, _ *continuation.Settings) { in.IneqRHS[2]++ },
+		"sigma":        func(in *instance, _ *continuation.Settings) { in.Sigma *= 1.001 },
+		"penalty":      func(in *instance, _ *continuation.Settings) { in.Penalty = prox.L1() },
+		"weights":      func(in *instance, _ *continuation.Settings) { in.Weights[9] = 3 },
+		"bounds":       func(in *instance, _ *continuation.Settings) { in.Upper = nil },
+		"fine penalty": func(in *instance, _ *continuation.Settings) { in.Penalty = must(prox.Bridge(0.5000001)) },
+		"equalities": func(in *instance, _ *continuation.Settings) {
+			in.EqMatrix, in.EqRHS, in.IneqMatrix, in.IneqRHS = in.IneqMatrix, in.IneqRHS, nil, nil
+		},
+		"intercept":   func(in *instance, _ *continuation.Settings) { in.Intercept = true },
+		"row weights": func(in *instance, _ *continuation.Settings) { in.RowWeights = slices.Repeat([]float64{1, 2}, 50) },
+		"method":      func(_ *instance, s *continuation.Settings) { s.Method = continuation.Published },
 		"damage": func(*instance, *continuation.Settings) {
 			if err := os.Truncate(path, int64(len(saved)/2)); err != nil {
 				t.Fatal(err)
@@ -74,6 +80,24 @@ func TestForeignOrDamagedCheckpointIsLeftAlone(t *testing.T) {
 		if !errors.Is(err, continuation.ErrInput) || !strings.Contains(err.Error(), "checkpoint") || !bytes.Equal(before, must(os.ReadFile(path))) {
 			t.Errorf("%s: got %v, or the file changed", name, err)
 		}
+	}
+}
+
+func TestACheckpointKnowsWhichEntriesShareAGroup(t *testing.T) {
+	in, settings := easy(1, 1e-3), &continuation.Settings{Checkpoint: filepath.Join(t.TempDir(), "state.npz"), MaxIter: 5}
+	solve := func(label func(j int) int) error {
+		in.Groups = make([]int, 320)
+		for j := range in.Groups {
+			in.Groups[j] = label(j)
+		}
+		_, err := continuation.Solve(t.Context(), in.Problem, settings)
+		return err
+	}
+	if err := errors.Join(solve(func(j int) int { return j / 4 }), solve(func(j int) int { return 1000 - j/4 })); err != nil {
+		t.Errorf("the same groups under other labels: %v", err)
+	}
+	if err := solve(func(j int) int { return j % 80 }); !errors.Is(err, continuation.ErrInput) {
+		t.Errorf("other groups of the same size: %v", err)
 	}
 }
 

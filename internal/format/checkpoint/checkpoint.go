@@ -33,6 +33,7 @@ func Save(path string, s *State) error {
 			npy.Member{Name: "index", Array: npy.Vector(s.Index)},
 			npy.Member{Name: "value", Array: npy.Vector(s.Value)},
 			npy.Member{Name: "multipliers", Array: npy.Vector(s.State)},
+			npy.Member{Name: "work", Array: npy.Scalar(s.Work)},
 			npy.Member{Name: "y", Array: npy.Vector(s.Y)},
 			npy.Member{Name: "split", Array: npy.Vector(s.Split)},
 			npy.Member{Name: "dual", Array: npy.Vector(s.Dual)})
@@ -107,6 +108,7 @@ func parse(data []byte, store *arena.Arena) (*State, error) {
 		for _, c := range vector[int64](r, "method") {
 			s.Method += string(rune(c))
 		}
+		s.Work = scalar[float64](r, "work")
 		s.Y, s.Split, s.Dual = vector[float64](r, "y"), vector[float64](r, "split"), vector[float64](r, "dual")
 	}
 	if r.err == nil && len(s.Index) != len(s.Value) {

@@ -4,7 +4,7 @@ package checkpoint
 // State is what a solve needs to go on. It does not depend on how the columns
 // were split over processes.
 type State struct {
-	// First says that the file is of version 1, which has no Method, Y, Split and Dual.
+	// First says that the file is of version 1, which has no Method, Work, Y, Split and Dual.
 	First bool
 	// Digest is a hash of the parts of the problem that compare exactly.
 	Digest uint64
@@ -17,6 +17,8 @@ type State struct {
 	Phase int64
 	// Weight is the stage's penalty parameter.
 	Weight float64
+	// Work counts the multiplications so far.
+	Work float64
 	// Index and Value are the nonzeros of x, counted over all columns.
 	Index []int64
 	Value []float64

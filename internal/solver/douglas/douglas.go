@@ -75,6 +75,8 @@ type solver struct {
 	v, normal, u, cost, pull []float64
 	// length multiplies the costs to give the thresholds.
 	length float64
+	// lastWork is what the last level has taken.
+	lastWork float64
 }
 
 // Run starts from a point, which has a Theta and a Y if a run was stopped there. It returns
@@ -88,18 +90,17 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Optio
 	budget.Current = s.position
 	record, recordBlocks := math.Inf(1), 0
 	for blocks := 1; !budget.Spent(); blocks++ {
+		began := p.K.Work
 		apart := s.block(budget)
 		if s.graduate(blocks, apart) {
 			recordBlocks = blocks
 			continue
 		}
-		if math.IsInf(record, 1) {
-			budget = budget.Within(s.LastWork)
-		}
+		s.lastWork += p.K.Work - began
 		if apart < record/2 {
 			record, recordBlocks = apart, blocks
 		}
-		if !(apart > s.Met) || blocks > recordBlocks+max(s.Patience, recordBlocks) {
+		if !(apart > s.Met) || s.lastWork > s.LastWork || blocks > recordBlocks+max(s.Patience, recordBlocks) {
 			break
 		}
 	}
@@ -220,13 +221,13 @@ func (s *solver) position() problem.Point {
 	if s.length > 0 {
 		kernel.Axpy(1/s.length, s.pull, y)
 	}
-	return problem.Point{X: s.u, Y: y, Step: s.Level, State: []float64{s.length, s.Width}}
+	return problem.Point{X: s.u, Y: y, Step: s.Level, State: []float64{s.length, s.Width, s.lastWork}}
 }
 
 // resume sets v to u plus the normal that goes with the multipliers.
 func (s *solver) resume(at problem.Point) {
-	if at.Y != nil && len(at.State) == 2 && at.State[0] > 0 && at.State[1] > 0 {
-		s.Level, s.length, s.Width = at.Step, at.State[0], at.State[1]
+	if at.Y != nil && len(at.State) == 3 && at.State[0] > 0 && at.State[1] > 0 {
+		s.Level, s.length, s.Width, s.lastWork = at.Step, at.State[0], at.State[1], at.State[2]
 		s.K.TransposeA(system.All, s.normal, at.Y)
 		kernel.Axpy(s.length, s.normal, s.v)
 	}

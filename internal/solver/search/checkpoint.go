@@ -15,6 +15,8 @@ type Position struct {
 	// Point is that stage's iterate or, if Answer, the best converged point.
 	problem.Point
 	Answer bool
+	// Work is all that had been done, by which later stages are priced.
+	Work float64
 }
 
 // A Checkpoint says when and how to store the position.
@@ -46,7 +48,7 @@ func (s *search) saveIfDue() {
 
 // save stores the best converged answer, or if there is none, the present iterate.
 func (s *search) save() {
-	c, at := s.Checkpoint, Position{Stage: s.running}
+	c, at := s.Checkpoint, Position{Stage: s.running, Work: s.K.Work}
 	switch {
 	case c == nil || s.K.Raised(system.Failed):
 		return
@@ -67,6 +69,11 @@ func (s *search) save() {
 
 func (s *search) resumingIn(names ...string) bool {
 	return s.Resume != nil && !s.Resume.Answer && slices.Contains(names, s.Resume.Stage)
+}
+
+// finishing reports whether the checkpoint was made in a stage that finishes the lead.
+func (s *search) finishing() bool {
+	return s.resumingIn(simplexName, polishName, landingName, newtonName)
 }
 
 // resumed returns the iterate of the running stage, if the checkpoint was made in it.

@@ -21,7 +21,7 @@ func (s *search) skipUnlessHard() string {
 	switch {
 	case s.converged() && s.provenMinimum():
 		return globalMinimum
-	case s.resumedInRestarts() >= 0:
+	case s.resumedInRestarts() >= 0 || s.finishing():
 		return ranBefore
 	case s.Memory.Lacking > 0:
 		return noMemory

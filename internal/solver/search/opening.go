@@ -64,6 +64,7 @@ func (s *search) skipWarmStart() string {
 	switch {
 	case s.Start == nil:
 		return "none was given"
+	case s.finishing():
 	case s.Resume != nil && !s.Resume.Answer && (s.Resume.Theta > 0 || s.Resume.State != nil || s.Resume.Stage == orthogonalAMP):
 		return "the checkpoint is in the middle of a stage"
 	}
@@ -74,6 +75,10 @@ func (s *search) judgeWarmStart(problem.Budget) *certify.Candidate {
 	at := problem.Point{X: slices.Clone(s.Start)}
 	if s.Resume != nil {
 		at.Y, at.Split, at.Dual = s.Resume.Y, s.Resume.Split, s.Resume.Dual
+	}
+	if s.finishing() {
+		at.Theta = s.Resume.Theta
+		return s.follow(certify.Judge(s.Problem, at), true)
 	}
 	s.warm = certify.Judge(s.Problem, at)
 	return s.warm
@@ -112,7 +117,7 @@ func (s *search) firstOptions() homotopy.Options {
 }
 
 func (s *search) skipHomotopy() string {
-	if s.resumingIn(douglasName, acceleratedName) {
+	if s.resumingIn(douglasName, acceleratedName) || s.finishing() {
 		return ranBefore
 	}
 	return s.skipIfConverged()

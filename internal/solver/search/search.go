@@ -132,6 +132,10 @@ func Run(p *problem.Problem, settings Settings) (*Outcome, error) {
 	for _, row := range restarts {
 		s.restartNames = append(s.restartNames, row.name)
 	}
+	if s.Resume != nil {
+		p.K.Work += s.Resume.Work
+		s.firstWork = s.Resume.Work
+	}
 	s.record(Stage{Name: "set-up", Ended: "done"})
 	for _, row := range s.table() {
 		if s.take(row); s.err != nil {

@@ -20,6 +20,10 @@ const (
 	orthogonalAMP   = "orthogonal AMP"
 	douglasName     = "Douglas–Rachford"
 	acceleratedName = "accelerated"
+	simplexName     = "simplex"
+	polishName      = "polish"
+	landingName     = "landing"
+	newtonName      = "Newton"
 )
 
 // The stages run from the top down. Each is skipped, with the reason, if it has nothing
@@ -34,11 +38,11 @@ var (
 		{"even rows", (*search).skipEvenRows, nil, (*search).evenRows},
 		{douglasName, (*search).skipDouglas, nil, (*search).douglas},
 		{acceleratedName, (*search).skipAccelerated, (*search).acceleratedWork, (*search).accelerated},
-		{"simplex", (*search).skipSimplex, nil, (*search).simplex},
-		{"polish", (*search).skipPolish, nil, (*search).polish},
-		{"landing", (*search).skipLanding, nil, (*search).landing},
+		{simplexName, (*search).skipSimplex, nil, (*search).simplex},
+		{polishName, (*search).skipPolish, nil, (*search).polish},
+		{landingName, (*search).skipLanding, nil, (*search).landing},
 		{"feasibility", (*search).skipIfLanded, nil, (*search).feasibility},
-		{"newton", (*search).skipNewton, (*search).newtonWork, (*search).newton},
+		{newtonName, (*search).skipNewton, (*search).newtonWork, (*search).newton},
 		{"last feasibility", (*search).skipIfFeasible, nil, (*search).feasibility},
 		{"descent", (*search).skipUnlessUphill, nil, (*search).descendFromWarmStart},
 	}
@@ -63,6 +67,7 @@ var (
 	// closing settles on the answer.
 	closing = []stage{
 		{"pruning", (*search).skipUnlessFlat, (*search).pruningWork, (*search).prune},
+		{"exact support", (*search).skipExactSupport, (*search).pruningWork, (*search).exactSupport},
 		{"last resort", (*search).skipLastResort, nil, (*search).lastResort},
 	}
 	// analysis is for a penalty on Dx.

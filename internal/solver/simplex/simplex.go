@@ -81,7 +81,7 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Optio
 	if !s.crash(start) {
 		return problem.Point{}
 	}
-	budget.Current = func() problem.Point { return problem.Point{X: s.x} }
+	budget.Current = func() problem.Point { return problem.Point{X: s.x, Y: s.y} }
 	s.refine()
 	for pivots, since := 0, 0; float64(pivots) < o.Pivots*float64(k.Rows) && !budget.Spent(); {
 		last := t.Convex() || level.Level == separable.Unsmoothed
