@@ -60,7 +60,7 @@ var constants = struct {
 	sufficient: 0.2, necessary: 0.8, longest: 0.36,
 	travelGain: 0.5, errorGain: 0.1, widest: 30, lopsided: 1e-3, unbalanced: 0.03,
 	decay: 0.89, slower: 4, settled: 1e-2, near: 5e-3,
-	lag: 3, lateDecay: 0.8, calming: 4, circling: 500,
+	lag: 20, lateDecay: 0.3, calming: 4, circling: 500,
 	firstSteps: 60, doubtAfter: 1000,
 	patience: 50_000,
 }
