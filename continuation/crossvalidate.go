@@ -39,7 +39,7 @@ type Validation struct {
 // CrossValidate chooses σ for a user who does not know the noise level. It takes
 // the [Path] of p, and beside it K more, each with one fold of the rows held out.
 //
-// With no sigmas, the path also ends once the error has clearly passed its least.
+// With no sigmas, the path ends once the error has clearly passed its least, and not while it falls fast.
 // Sigmas that are given are scaled for a fold by the square root of the share of
 // rows left, and a fold that cannot reach one is judged by its closest fit. If the
 // context ends first, the error wraps the context's.

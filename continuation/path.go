@@ -51,6 +51,8 @@ func Path(ctx context.Context, p Problem, sigmas []float64, s *Settings) ([]Path
 		}
 		if points = append(points, PathPoint{at.sigma, res}); endedByContext(res) {
 			return points, nil
+		} else if at.crowded {
+			break
 		}
 	}
 	if err != nil {
@@ -84,8 +86,9 @@ type step struct {
 	// stalled is the number of folds that did not converge.
 	heldOut []float64
 	stalled int
-	// cut says that a context ended, perhaps that of another rank.
-	cut bool
+	// crowded says that a path of its own sigmas is no longer sparse, and cut that a
+	// context ended, perhaps that of another rank.
+	crowded, cut bool
 }
 
 // A sweeper begins sweeps, and keeps what those of several penalties share.
@@ -122,7 +125,7 @@ func newSweeper(p Problem, sigmas []float64, s *Settings) (*sweeper, error) {
 func (w *sweeper) begin(ctx context.Context, penalty prox.Penalty) (sweep, error) {
 	p := w.problem
 	p.Penalty = cmp.Or(penalty, prox.Sqrt())
-	if w.sigmas == nil && takesStored(&p, &w.settings) && ctx.Err() == nil {
+	if w.sigmas == nil && takesStored(&p, &w.settings) && w.descentIsFaster(&p) && ctx.Err() == nil {
 		if s, err := w.beginStored(ctx, p); s != nil || err != nil {
 			return s, err
 		}
@@ -130,11 +133,17 @@ func (w *sweeper) begin(ctx context.Context, penalty prox.Penalty) (sweep, error
 	return w.beginSolves(p), nil
 }
 
-// Beyond these shares of the rows, more nonzeros only fit noise, and at a rising
-// cost. At one σ, ℓ1 keeps far more entries than a concave penalty.
-const crowdedL1, crowdedConcave = 0.9, 0.6
+// Beyond some share of the rows, more nonzeros only fit noise, and at a rising cost.
+// That share is wide if A has far more columns than rows, and rises to square as their
+// numbers meet. At one σ, ℓ1 keeps far more entries than a concave penalty.
+type crowding struct{ wide, square float64 }
 
-// sparseLimit is the number of nonzeros past which a path of p's own sigmas ends.
+var crowdedL1, crowdedConcave = crowding{2.0 / 3, 0.9}, crowding{1.0 / 3, 0.6}
+
+// spareNonzeros cost little, and a small table needs them since its counts vary by chance.
+const spareNonzeros = 30
+
+// sparseLimit is the number of nonzeros past which x is not sparse.
 // It is collective, and p has been checked.
 func (w *sweeper) sparseLimit(p *Problem) int {
 	_, cols := p.A.Dims()
@@ -164,11 +173,13 @@ func (w *sweeper) sparseLimit(p *Problem) int {
 	if entries <= rows {
 		return math.MaxInt
 	}
-	share := crowdedConcave
+	c, size := crowdedConcave, 1.0
 	if p.Penalty == prox.L1() { // a group uses up about one row of each side, whatever its size
-		share = crowdedL1 * max(1, entries/sum(atoms)/sides)
+		c, size = crowdedL1, max(1, entries/sum(atoms)/sides)
 	}
-	return int(unpenalised + max(share*(rows-unpenalised), 1))
+	shape, left := rows/entries, rows-unpenalised
+	limit := min(c.square*left, (c.wide+(c.square-c.wide)*shape*shape)*left+spareNonzeros)
+	return int(unpenalised + max(size*limit, 1))
 }
 
 // sweepProgress joins the progress of several sweeps, each of several solves, into one.

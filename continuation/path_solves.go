@@ -149,6 +149,7 @@ func (s *solveSweep) next(ctx context.Context) (*step, error) {
 			at.stalled++
 		}
 	}
+	at.crowded = s.sigmas == nil && s.count > 0 && res.Nonzeros > s.limit
 	s.plan(sigma, res.Nonzeros)
 	return at, nil
 }
@@ -193,9 +194,7 @@ func (s *solveSweep) plan(sigma float64, nonzeros int) {
 		s.stride = max(s.stride/2, leastStride)
 	}
 	s.count, s.nonzeros, s.last = s.count+1, nonzeros, sigma
-	if s.sigmas == nil && s.count > 1 && nonzeros > s.limit {
-		s.queue = nil
-	} else if s.adapts && s.count < maxSolvedPoints && sigma > lowestSigma*s.top {
+	if s.adapts && s.count < maxSolvedPoints && sigma > lowestSigma*s.top {
 		s.queue = append(s.queue, sigma*math.Exp(-s.stride))
 	}
 }

@@ -15,12 +15,15 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/search"
 	"github.com/sparsesolve/sparsesolve/operator"
+	"github.com/sparsesolve/sparsesolve/prox"
 )
 
 const (
 	maxStoredPoints = 100
 	// usualStoredPoints is about how many there are, for the guess at the progress.
 	usualStoredPoints = 50
+	// Sigmas within a share sameSigma are one point.
+	sameSigma = 1e-9
 	// maxSweeps is far more than a point takes; one that needs more is left to Solve.
 	maxSweeps = 5000
 	// defaultWorkBytes bounds a copy of A and the work on it, if the settings give no budget.
@@ -33,6 +36,14 @@ func takesStored(p *Problem, s *Settings) bool {
 		!slices.ContainsFunc(p.Lower, func(l float64) bool { return l > 0 }) &&
 		!slices.ContainsFunc(p.Upper, func(u float64) bool { return u < 0 }) &&
 		s.Method == Adaptive && s.Effort == Fast && s.Ranks == nil && s.MaxProducts == 0
+}
+
+// descentIsFaster leaves supports of thousands to Solve, whose packed products then win,
+// unless the folds of ℓ1 are to be fitted too.
+func (w *sweeper) descentIsFaster(p *Problem) bool {
+	const largeSide = 4000
+	rows, cols := p.A.Dims()
+	return min(rows, cols) <= largeSide || p.Penalty == prox.L1() && w.division.fold != nil
 }
 
 // onlyBounds reports whether p penalises x itself, and has no constraint that ties its entries together.
@@ -123,7 +134,7 @@ type storedSweep struct {
 	path    *coordinate.Path
 	limit   int // of the nonzeros
 	count   int
-	ended   bool
+	last    float64 // the σ before
 }
 
 // beginStored returns nil if the memory is too little.
@@ -148,13 +159,17 @@ func (w *sweeper) beginStored(ctx context.Context, p Problem) (sweep, error) {
 }
 
 func (s *storedSweep) next(ctx context.Context) (*step, error) {
-	if s.ended {
+	if s.count == maxStoredPoints {
 		return nil, nil
 	}
 	point, ok := s.path.Next(ctx)
 	if !ok {
 		return nil, nil
 	}
+	if math.Abs(point.ResidualNorm-s.last) <= sameSigma*s.last { // where φ is flat, x can stay as λ falls
+		point.ResidualNorm = s.last
+	}
+	s.last = point.ResidualNorm
 	_, cols := s.problem.A.Dims()
 	x := mem.Make[float64](cols)
 	s.stored.Design.Restore(x, point.X)
@@ -171,7 +186,7 @@ func (s *storedSweep) next(ctx context.Context) (*step, error) {
 		report(Progress{Iterations: point.Sweeps, Products: point.Products, Objective: point.Objective, ResidualNorm: at.sigma, Nonzeros: at.nonzeros})
 	}
 	s.count++
-	s.ended = s.count == maxStoredPoints || at.nonzeros > s.limit
+	at.crowded = at.nonzeros > s.limit
 	return at, nil
 }
 

@@ -130,13 +130,19 @@ func (c *errorCurve) least() validated {
 // the error may yet drop once the last true variables enter, and going on costs little.
 const pastPoints, pastGrowth, pastNonzeros = 3, 1.5, 60
 
+// Where x is no longer sparse, the path goes on only while each point lowers the error by this share.
+const stillFalling = 0.05
+
 func (c *errorCurve) pastTheLeast() bool {
 	n := len(c.points)
-	if n <= pastPoints {
+	if n < 2 {
 		return false
 	}
+	if last := c.points[n-1]; last.crowded {
+		return !(last.mean < (1-stillFalling)*c.points[n-2].mean)
+	}
 	least := c.least()
-	return float64(c.points[n-1].nonzeros) >= pastGrowth*float64(least.nonzeros)+pastNonzeros &&
+	return n > pastPoints && float64(c.points[n-1].nonzeros) >= pastGrowth*float64(least.nonzeros)+pastNonzeros &&
 		!slices.ContainsFunc(c.points[n-pastPoints:], func(p validated) bool { return !(p.mean > least.mean+least.stdError) })
 }
 

@@ -58,6 +58,7 @@ func (f *fit) solve(ctx context.Context, lambda float64) {
 		f.isWorking[a] = f.magnitude(a) != 0 || f.weights[a] == 0
 		return !f.isWorking[a]
 	})
+	slices.Sort(f.working) // so that a sweep reads the memory in order
 	f.lambda = lambda * f.share * tuning.lookAhead
 	f.admit()
 	f.lambda = lambda * f.share

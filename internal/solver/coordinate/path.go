@@ -49,10 +49,11 @@ var tuning = struct {
 	// A relaxation has a round for each of the widths, in units of the mean nonzero,
 	// solved to relaxedTol
 	// or for relaxedSweeps. It must gain leastGain of one atom's penalty; after each
-	// failure the pause before the next doubles, up to longestPause points.
-	widths                      []float64
-	relaxedTol, leastGain       float64
-	relaxedSweeps, longestPause int
+	// failure the pause before the next doubles, up to longestPause points. It is one
+	// longer for each atomsPerPause at work, since a large fit gains least for the cost.
+	widths                                     []float64
+	relaxedTol, leastGain                      float64
+	relaxedSweeps, longestPause, atomsPerPause int
 	// A pull is known to rounding times ‖b‖ or the largest term of Ax, per unit column, and is no reason to go on
 	// unless it is unresolved times that.
 	rounding, unresolved float64
@@ -71,7 +72,7 @@ var tuning = struct {
 }{
 	fall: 0.85, longestStride: 4, plateau: 0.05, floor: 1e-8, resolution: 2e-5, firstLevel: 1e-4,
 	lookAhead: 0.9, admitted: 10,
-	widths: []float64{2, 0.6}, relaxedTol: 0.05, relaxedSweeps: 30, leastGain: 1e-3, longestPause: 4,
+	widths: []float64{2, 0.6}, relaxedTol: 0.05, relaxedSweeps: 30, leastGain: 1e-3, longestPause: 4, atomsPerPause: 100,
 	rounding: 4e-15, unresolved: 1e3, vanished: 1e-12, margin: 0.2, leastTol: 1e-9, foldTol: 5e-3,
 	stepCost: 100, projectedTries: 3, maxHalvings: 20, maxGram: 1000, maxOrder: 4000,
 }

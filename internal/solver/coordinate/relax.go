@@ -21,7 +21,7 @@ func (f *fit) advance(ctx context.Context, lambda float64) {
 	if f.pause = min(2*f.pause+1, tuning.longestPause); f.relax(ctx, lambda) {
 		f.pause = 0
 	}
-	f.wait = f.pause
+	f.wait = f.pause + len(f.working)/tuning.atomsPerPause
 }
 
 // extrapolate moves x along the line through the last two points. The path of ℓ1 is such
@@ -65,7 +65,7 @@ func (f *fit) relax(ctx context.Context, lambda float64) bool {
 		for a, w := range f.Weights {
 			if w > 0 && f.curvature[a] > 0 {
 				t := f.magnitude(a) + width*mean/math.Sqrt(f.curvature[a])
-				f.weights[a] = w * max(phi.Slope(t), phi.Value(t)/t/10) // where φ is flat, all would enter
+				f.weights[a] = w * max(phi.Slope(t), phi.Value(t)/t/2) // where φ is flat, all would enter
 			}
 		}
 		f.maxSweeps = min(f.sweeps+tuning.relaxedSweeps, f.MaxSweeps)
