@@ -54,6 +54,10 @@ var tuning = struct {
 	widths                                     []float64
 	relaxedTol, leastGain                      float64
 	relaxedSweeps, longestPause, atomsPerPause int
+	// From hardFrom times the rows, up to rows²/atoms, a true support may still be found,
+	// but the descent easily misses it. There each point is relaxed, by hardWidths.
+	hardFrom   float64
+	hardWidths []float64
 	// A pull is known to rounding times ‖b‖ or the largest term of Ax, per unit column, and is no reason to go on
 	// unless it is unresolved times that.
 	rounding, unresolved float64
@@ -73,6 +77,7 @@ var tuning = struct {
 	fall: 0.85, longestStride: 4, plateau: 0.05, floor: 1e-8, resolution: 2e-5, firstLevel: 1e-4,
 	lookAhead: 0.9, admitted: 10,
 	widths: []float64{2, 0.6}, relaxedTol: 0.05, relaxedSweeps: 30, leastGain: 1e-3, longestPause: 4, atomsPerPause: 100,
+	hardFrom: 0.3, hardWidths: []float64{4, 2, 1, 0.5, 0.25},
 	rounding: 4e-15, unresolved: 1e3, vanished: 1e-12, margin: 0.2, leastTol: 1e-9, foldTol: 5e-3,
 	stepCost: 100, projectedTries: 3, maxHalvings: 20, maxGram: 1000, maxOrder: 4000,
 }

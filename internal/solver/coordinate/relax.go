@@ -54,14 +54,18 @@ func (f *fit) relax(ctx context.Context, lambda float64) bool {
 		return false
 	}
 	mean /= count
+	rows, widths := f.share*float64(len(f.scratch)), tuning.widths
+	if tuning.hardFrom*rows <= count && count <= min(rows/float64(len(f.Atoms)), 1)*rows {
+		widths, f.pause = tuning.hardWidths, 0
+	}
 	x, pulls, working := slices.Clone(f.x), slices.Clone(f.pulls), slices.Clone(f.working)
 	phi, tol, level, penalty := f.phi, f.tol, f.level, f.lambda*f.objective()
 
 	f.phi, f.weights, f.tol = prox.L1(), make([]float64, len(f.Atoms)), tuning.relaxedTol
 	// With about as many entries as rows, Newton's method would drop them one step at a time.
 	maxOrder := f.maxOrder
-	f.maxOrder = min(maxOrder, int(f.share*float64(len(f.scratch)))*3/4)
-	for _, width := range tuning.widths {
+	f.maxOrder = min(maxOrder, int(0.75*rows))
+	for _, width := range widths {
 		for a, w := range f.Weights {
 			if w > 0 && f.curvature[a] > 0 {
 				t := f.magnitude(a) + width*mean/math.Sqrt(f.curvature[a])
