@@ -12,6 +12,7 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 	"github.com/sparsesolve/sparsesolve/operator"
+	"github.com/sparsesolve/sparsesolve/parallel"
 	"github.com/sparsesolve/sparsesolve/prox"
 )
 
@@ -52,20 +53,24 @@ func (s *sketcher) number(v float64) { s.sketch = append(s.sketch, v, v) }
 
 // vector adds the projections of count values, which are spread over the ranks if they go with x.
 func (s *sketcher) vector(count int, spread bool, at func(i int) float64) {
-	sums, offset := make([]float64, 3), 0
+	offset := 0
 	if spread {
 		offset = s.k.Offset
 	}
-	for i := range count {
-		if v, probe := at(i), system.Probe(1, offset+i); math.IsInf(v, 0) {
-			sums[2] += probe
-		} else {
-			sums[0], sums[1] = sums[0]+v*probe, sums[1]+v*v
+	totals := parallel.Reduce(count, separable.Grain, at, func(at func(int) float64, lo, hi int) (t parallel.Totals) {
+		for i := lo; i < hi; i++ {
+			if v, probe := at(i), system.Probe(1, offset+i); math.IsInf(v, 0) {
+				t.Sum[2] += probe
+			} else {
+				t.Sum[0], t.Sum[1] = t.Sum[0]+v*probe, t.Sum[1]+v*v
+			}
 		}
-	}
+		return t
+	})
 	if spread {
-		s.k.Ranks.SumEach(sums)
+		totals = s.k.Ranks.Sums(totals)
 	}
+	sums := totals.Sum
 	s.sketch = append(s.sketch, sums[0], math.Sqrt(sums[1]), sums[2], math.Sqrt(float64(s.k.Width)))
 }
 

@@ -3,6 +3,7 @@ package continuation
 import (
 	"context"
 	"runtime/debug"
+	"time"
 
 	"github.com/sparsesolve/sparsesolve/internal/solver/exactpenalty"
 	"github.com/sparsesolve/sparsesolve/internal/solver/search"
@@ -37,11 +38,12 @@ func SolvePenalized(ctx context.Context, p Problem, lambda float64, settings *Se
 func solve(ctx context.Context, p *Problem, settings Settings, lambda float64) (*Result, error) {
 	defer parallel.Settle()
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	began := time.Now()
 	m, err := unmeasuredModel(ctx, p, &settings, lambda)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := m.plan()
+	plan, err := m.plan(began)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +68,7 @@ func solve(ctx context.Context, p *Problem, settings Settings, lambda float64) (
 }
 
 // plan states the settings in the solver's terms, and reads the checkpoint.
-func (m *model) plan() (search.Settings, error) {
+func (m *model) plan(began time.Time) (search.Settings, error) {
 	s := m.settings
 	plan := search.Settings{Thorough: s.Effort == Thorough, Debias: s.Debias, MaxIter: s.MaxIter}
 	if m.Ranks.Any(s.Start != nil) {
@@ -86,7 +88,7 @@ func (m *model) plan() (search.Settings, error) {
 	if s.Checkpoint == "" {
 		return plan, nil
 	}
-	plan.Checkpoint = &search.Checkpoint{Every: s.CheckpointEvery, Save: m.save}
+	plan.Checkpoint = &search.Checkpoint{Began: began, Every: s.CheckpointEvery, Save: m.save}
 	var err error
 	if plan.Resume, err = m.resume(); plan.Resume != nil {
 		plan.Start = plan.Resume.X

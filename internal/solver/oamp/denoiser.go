@@ -161,10 +161,10 @@ func (d *denoiser) revise(alpha float64) {
 	})
 }
 
-// decide sets u to v beyond the cut, and to 0 within it.
-func (d *denoiser) decide() {
+// decide sets dst to v beyond the cut, and to 0 within it.
+func (d *denoiser) decide(dst []float64) {
 	parallel.For(len(d.v), grain, d, func(d *denoiser, lo, hi int) {
-		u := d.u[lo:hi]
+		u := dst[lo:hi]
 		for j, v := range d.v[lo:hi] {
 			if u[j] = 0; math.Abs(v) > d.cut {
 				u[j] = v

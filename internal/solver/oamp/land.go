@@ -42,11 +42,13 @@ func (r *run) land() (dropped string) {
 	l.squared = r.K.Residual(system.All, r.residual, r.x)
 	for range r.Attempts {
 		if dropped = l.findSupport(); dropped == "" {
+			l.phase = descending
 			dropped = l.descend()
 		}
 		if dropped != outOfReach {
 			break
 		}
+		l.phase = selecting
 	}
 	return dropped
 }
@@ -63,7 +65,11 @@ func (l *landing) findSupport() string {
 			likely = append(likely, j)
 		}
 	}
-	l.choose(likely)
+	if l.choose(likely); l.phase == descending { // resumed, with the support chosen
+		l.chooseSupport()
+		return ""
+	}
+	l.phase = selecting
 	for step, changed := 0, math.Inf(1); step < 2 || changed > l.Settled; step++ {
 		if step == l.MaxSelections || l.budget.Spent() {
 			return "the support did not settle"

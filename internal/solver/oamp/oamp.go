@@ -24,6 +24,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
@@ -103,10 +104,15 @@ func Unsuited(p *problem.Problem) string {
 // Run starts from zero or, if start has an X, from where an earlier run was. It says how
 // it ended. If it drops out, the point has no X.
 func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Options) (at problem.Point, ended string) {
-	r := &run{Problem: p, Options: o, budget: budget, x: p.InBox(start.X), residual: p.K.NewVector()}
-	r.grad = p.Correlations()
-	budget.Current = func() problem.Point { return problem.Point{X: r.x} }
-	if ended = r.measure(); ended == "" {
+	r := &run{
+		Problem: p, Options: o, budget: budget, x: p.InBox(start.X), residual: p.K.NewVector(),
+		aspect: float64(p.K.Rows) / float64(p.K.Width),
+	}
+	budget.Current = r.position
+	if !r.resume(start) {
+		ended = r.measure()
+	}
+	if ended == "" && r.phase == passing {
 		ended = r.passMessages(start.X != nil)
 	}
 	if ended == "" {
@@ -121,6 +127,13 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Optio
 	return problem.Point{}, ended
 }
 
+// The phases of a run, as a checkpoint numbers them.
+const (
+	passing = iota
+	selecting
+	descending
+)
+
 // A run's steps return why the start is dropped, or "" to go on.
 type run struct {
 	*problem.Problem
@@ -129,20 +142,42 @@ type run struct {
 
 	x, grad, residual []float64
 	theta             float64
+	phase             int
+	// eta is not nil while x holds u, which is dense.
+	eta *denoiser
 
 	aspect float64 // δ
 	column float64 // d
 	mix    float64 // 0 for orthonormal rows, and 1 for independent entries
 }
 
+// position returns a sparse estimate, with what resume needs.
+func (r *run) position() problem.Point {
+	at := problem.Point{X: r.x, Theta: r.theta, Step: r.phase, State: []float64{r.column, r.mix}}
+	if r.eta != nil {
+		at.X = mem.Make[float64](len(r.x))
+		r.eta.decide(at.X)
+	}
+	return at
+}
+
+// resume reports whether the point is the position of an earlier run.
+func (r *run) resume(at problem.Point) bool {
+	if len(at.State) != 2 || !(at.State[0] > 0 && 0 <= at.State[1] && at.State[1] <= 1) {
+		return false
+	}
+	r.grad, r.theta, r.phase, r.column, r.mix = r.Gradient(), at.Theta, at.Step, at.State[0], at.State[1]
+	return true
+}
+
 // measure finds d and the mix from the first two moments of AAᵀ, as b sees them.
 // For independent entries, and a b in the range of A, the first is (1 + δ)d/δ and
 // the relative variance δ/(1 + δ)².
 func (r *run) measure() string {
+	r.grad = r.Correlations()
 	r.K.Apply(system.All, r.residual, r.grad)
 	b := r.K.RHS
 	bb, first, second := r.RHSNorm*r.RHSNorm, kernel.Dot(b, r.residual), kernel.SumSquares(r.residual)
-	r.aspect = float64(r.K.Rows) / float64(r.K.Width)
 	spread := (second/first*(bb/first) - 1) * (1 + r.aspect) * (1 + r.aspect) / r.aspect
 	if !(spread <= r.MaxSpread && first > 0) {
 		return "A's singular values are too uneven"
@@ -161,6 +196,7 @@ func (r *run) passMessages(resumed bool) string {
 		r.K.Residual(system.All, r.residual, r.x)
 		floats.ScaleTo(z, -1, r.residual)
 	}
+	defer func() { r.eta = nil }()
 	last := math.Inf(1)
 	for !r.budget.Spent() {
 		// Orthonormal rows pass the share δ of the error without crosstalk.
@@ -176,7 +212,7 @@ func (r *run) passMessages(resumed bool) string {
 		alpha, nonzeros := eta.learn(tau)
 		r.K.Work += 8 * float64(r.K.Width)
 		if stalled || tau < r.Near*floor {
-			eta.decide()
+			eta.decide(r.x)
 			return ""
 		}
 		eta.revise((1 - r.mix) * alpha)
@@ -185,11 +221,11 @@ func (r *run) passMessages(resumed bool) string {
 		for i, v := range r.residual {
 			z[i] = memory*z[i] - v
 		}
-		last = tau
+		last, r.eta = tau, eta
 		r.tick(r.Terms, r.x, residual, nonzeros)
 	}
-	if !math.IsInf(last, 1) {
-		eta.decide()
+	if r.eta != nil {
+		eta.decide(r.x)
 	}
 	return "stopped"
 }

@@ -160,6 +160,32 @@ func TestGoesOnFromAnyStop(t *testing.T) {
 	}
 }
 
+// A position is sparse in every phase, and going on from it repeats next to nothing.
+func TestResumesFromItsPositionWithoutRepeating(t *testing.T) {
+	spec := plant(partialDCT(4096, 1), "gaussian", 1./6, 1e-3, 1)
+	whole, products, _ := runWhole(t, spec)
+	p := must(problem.New(t.Context(), spec))
+	var positions []problem.Point
+	var spent []float64
+	before, budget := p.K.Products(), p.Unlimited()
+	budget.OnTick = func(float64, float64, int) {
+		at := budget.Current()
+		at.X = slices.Clone(at.X)
+		positions, spent = append(positions, at), append(spent, p.K.Products()-before)
+	}
+	oamp.Run(p, problem.Point{}, budget, oamp.Defaults)
+	if len(positions) < 10 {
+		t.Fatalf("only %d iterations", len(positions))
+	}
+	for i, at := range positions {
+		nonzeros := p.Terms.Size(at.X).Nonzeros
+		got, rest, ended := run(t, spec, at, math.MaxInt)
+		if nonzeros > len(spec.RHS)/2 || got == nil || !got.Converged || got.Objective > 1.001*whole.Objective || spent[i]+rest > products+10 {
+			t.Errorf("from iteration %d, with %d nonzeros: %s after %v + %v products, of %v", i+1, nonzeros, ended, spent[i], rest, products)
+		}
+	}
+}
+
 func TestSameBitsAtAnyThreadCount(t *testing.T) {
 	spec := plant(partialDCT(1<<15+1<<12, 1), "gaussian", 0.05, 1e-2, 1)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))

@@ -21,23 +21,25 @@ type Position struct {
 
 // A Checkpoint says when and how to store the position.
 type Checkpoint struct {
+	// Began is when the solve did, before its set-up.
+	Began time.Time
 	Every time.Duration
 	// Save is collective.
 	Save func(Position) error
 
-	began, last time.Time
-	err         error
+	last time.Time
+	err  error
 }
 
 // saveIfDue lets the first rank's clock decide, so that all save together. The
 // first intervals are shorter, and double, so that an early kill does not cost all.
+// None is shorter than the set-up, which a resumed solve has to repeat.
 func (s *search) saveIfDue() {
 	c := s.Checkpoint
-	if c.began.IsZero() {
-		c.began = time.Now()
-		c.last = c.began
+	if c.last.IsZero() {
+		c.last = time.Now()
 	}
-	interval := min(max(c.last.Sub(c.began), c.Every/8), c.Every)
+	interval := min(max(c.last.Sub(c.Began), c.Every/8), c.Every)
 	if s.K.Raised(system.SaveDue) {
 		s.K.Lower(system.SaveDue)
 		s.save()
