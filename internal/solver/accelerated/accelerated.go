@@ -60,6 +60,9 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Optio
 		r: k.NewVector(), rAhead: k.NewVector(), rNext: k.NewVector(), pull: k.NewVector(), shifts: make([]float64, k.Height-k.Rows),
 		aim: max(p.Sigma*(1-p.Tol/2), o.LeastResidual*p.RHSNorm),
 	}
+	if o.FirstWidth > 0 {
+		s.Level, s.Width = 1, o.FirstWidth
+	}
 	s.resume(start)
 	s.products = k.Products()
 	budget.Current = s.position

@@ -24,6 +24,8 @@ type Options struct {
 	// LeastResidual is the lowest that is aimed at, as a share of ‖b‖. Below it θ would be
 	// too small to move x, and another method must go on.
 	LeastResidual float64
+	// FirstWidth, if not 0, is the ε to begin with in place of ℓ1.
+	FirstWidth float64
 	// Narrowing multiplies ε from level to level.
 	Narrowing float64
 	// A level ends when the size is Settled, or after LevelBlocks. The first, which is ℓ1,

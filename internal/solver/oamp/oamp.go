@@ -12,9 +12,10 @@
 // does the same by adding α/δ times the last z to z. A mix of the two, set by the
 // spread of A's singular values, serves both kinds and those between.
 //
-// τ falls by a constant factor a step until it meets the noise in b. If it does not,
-// A or the signal is of another kind, and the start is dropped. Otherwise conjugate
-// gradients on the support find the stationary point (land.go).
+// τ falls by a constant factor a step until it meets the noise in b. Conjugate gradients
+// on the support then find the stationary point (land.go). If τ stops early, A is of
+// another kind, and the start is dropped. If it stops late, the signal is only nearly
+// sparse, and the entries that stand out of τ are a start for another method.
 package oamp
 
 import (
@@ -40,6 +41,9 @@ type Options struct {
 	// The passing ends when τ is within Near times what the noise in b alone would
 	// give, or within Far times that and no longer falls.
 	Near, Far float64
+	// If τ stops above that, the estimate is still of use once τ is Useful times the first.
+	// With coherent columns it does not get there.
+	Useful float64
 
 	// Candidates is how many times the root mean square correlation a column outside
 	// the support needs to be considered. Entries enter at 3 or more.
@@ -68,7 +72,7 @@ type Options struct {
 
 // Defaults are the constants in use.
 var Defaults = Options{
-	MaxSpread: 2, Gain: 0.98, Near: 1.5, Far: 2.5,
+	MaxSpread: 2, Gain: 0.98, Near: 1.5, Far: 2.5, Useful: 0.5,
 	Candidates: 2, Curvature: 1.05, Stiffening: 1.2, Settled: 0.02, MaxSelections: 6, Collapse: 0.6, Patience: 7,
 	Flattest: 0.1, Shortfalls: 2, Attempts: 3,
 }
@@ -101,14 +105,23 @@ func Unsuited(p *problem.Problem) string {
 	return ""
 }
 
-// Run starts from zero or, if start has an X, from where an earlier run was. It says how
-// it ended. If it drops out, the point has no X.
-func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Options) (at problem.Point, ended string) {
+// An Outcome says how a run ended.
+type Outcome struct {
+	Ended string
+	// Rough is nil, or the estimate of a run that dropped out late. Error is its τ.
+	Rough []float64
+	Error float64
+}
+
+// Run starts from zero or, if start has an X, from where an earlier run was. If it drops
+// out, the point has no X.
+func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Options) (problem.Point, Outcome) {
 	r := &run{
 		Problem: p, Options: o, budget: budget, x: p.InBox(start.X), residual: p.K.NewVector(),
 		aspect: float64(p.K.Rows) / float64(p.K.Width),
 	}
 	budget.Current = r.position
+	ended := ""
 	if !r.resume(start) {
 		ended = r.measure()
 	}
@@ -120,11 +133,13 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Optio
 	}
 	switch {
 	case ended == "":
-		return problem.Point{X: r.x, Theta: r.theta}, "landed"
+		return problem.Point{X: r.x, Theta: r.theta}, Outcome{Ended: "landed"}
 	case budget.Spent():
-		return problem.Point{X: r.x}, "stopped"
+		return problem.Point{X: r.x}, Outcome{Ended: "stopped"}
+	case r.roughError > 0:
+		return problem.Point{}, Outcome{Ended: ended, Rough: r.x, Error: r.roughError}
 	}
-	return problem.Point{}, ended
+	return problem.Point{}, Outcome{Ended: ended}
 }
 
 // The phases of a run, as a checkpoint numbers them.
@@ -141,7 +156,7 @@ type run struct {
 	budget problem.Budget
 
 	x, grad, residual []float64
-	theta             float64
+	theta, roughError float64
 	phase             int
 	// eta is not nil while x holds u, which is dense.
 	eta *denoiser
@@ -187,10 +202,14 @@ func (r *run) measure() string {
 	return ""
 }
 
+// noise returns τ for a given ‖z‖². Orthonormal rows pass the share δ of the error without crosstalk.
+func (r *run) noise(zz float64) float64 {
+	return math.Sqrt((zz - (1-r.mix)*r.aspect*max(zz-r.Sigma*r.Sigma, 0)) / (float64(r.K.Rows) * r.column))
+}
+
 // passMessages leaves in x the entries of v that are more signal than noise.
 func (r *run) passMessages(resumed bool) string {
-	rows, z := float64(r.K.Rows), slices.Clone(r.K.RHS)
-	floor := r.Sigma / math.Sqrt(rows*r.column)
+	z, floor := slices.Clone(r.K.RHS), r.noise(r.Sigma*r.Sigma)
 	eta := &denoiser{u: r.x, v: r.grad, step: 1 / r.column, first: r.K.Offset, ranks: r.Ranks}
 	if resumed {
 		r.K.Residual(system.All, r.residual, r.x)
@@ -199,11 +218,13 @@ func (r *run) passMessages(resumed bool) string {
 	defer func() { r.eta = nil }()
 	last := math.Inf(1)
 	for !r.budget.Spent() {
-		// Orthonormal rows pass the share δ of the error without crosstalk.
-		zz := kernel.SumSquares(z)
-		tau := math.Sqrt((zz - (1-r.mix)*r.aspect*max(zz-r.Sigma*r.Sigma, 0)) / (rows * r.column))
+		tau := r.noise(kernel.SumSquares(z))
 		stalled := !(tau < r.Gain*last)
 		if stalled && !(tau < r.Far*floor) {
+			if r.eta != nil && last < r.Useful*r.noise(r.RHSNorm*r.RHSNorm) {
+				eta.decide(r.x)
+				r.roughError = last
+			}
 			return "the error stopped falling"
 		}
 		if resumed || !math.IsInf(last, 1) { // else it holds Aᵀb

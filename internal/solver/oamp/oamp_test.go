@@ -75,11 +75,11 @@ func run(t *testing.T, spec problem.Spec, start problem.Point, maxIter int) (c *
 	}
 	before, budget := p.K.Products(), p.Unlimited()
 	budget.MaxIter = maxIter
-	at, ended := oamp.Run(p, start, budget, oamp.Defaults)
+	at, how := oamp.Run(p, start, budget, oamp.Defaults)
 	if products = p.K.Products() - before; at.X != nil {
 		c = certify.Judge(p, at)
 	}
-	return c, products, ended
+	return c, products, how.Ended
 }
 
 func runWhole(t *testing.T, spec problem.Spec) (*certify.Candidate, float64, string) {

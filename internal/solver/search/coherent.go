@@ -94,18 +94,24 @@ func (s *search) skipAccelerated() string {
 	return s.skipUnlessHard()
 }
 
-// accelerated starts from the warm start or from zero. A homotopy that went badly would
+// roughWidth is the smoothing, in units of a rough estimate's error, at which the
+// graduation takes that up. A wider one would forget what the estimate knows.
+const roughWidth = 0.4
+
+// accelerated starts from a rough estimate or from zero. A homotopy that went badly would
 // only mislead it, unless the problem is convex.
 func (s *search) accelerated(budget problem.Budget) *certify.Candidate {
+	o := accelerated.Defaults()
 	start, ok := s.resumed()
 	switch {
 	case ok:
+	case s.rough != nil:
+		start.X, o.FirstWidth = s.rough, roughWidth*s.roughError
 	case s.Terms.Convex() && s.lead != nil:
 		start = problem.Point{X: slices.Clone(s.lead.X), Theta: s.lead.Theta}
 	default:
 		start.X = s.InBox(nil)
 	}
-	o := accelerated.Defaults()
 	o.LastWork = func(nonzeros int) float64 {
 		if polish.Unsuited(s.Problem, nonzeros) != "" {
 			return unlimited

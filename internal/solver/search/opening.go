@@ -97,13 +97,15 @@ func (s *search) skipOrthogonalAMP() string {
 // orthogonalAMP stands in for the first homotopy, which would take twice the work, if it converges.
 func (s *search) orthogonalAMP(budget problem.Budget) *certify.Candidate {
 	start, _ := s.resumed()
-	at, ended := oamp.Run(s.Problem, start, budget, oamp.Defaults)
+	at, how := oamp.Run(s.Problem, start, budget, oamp.Defaults)
 	if s.Start = nil; at.X == nil {
-		s.remark = "dropped: " + ended
+		if s.remark = "dropped: " + how.Ended; how.Rough != nil && s.Memory.Lacking == 0 {
+			s.remark, s.rough, s.roughError = "left a rough estimate: "+how.Ended, how.Rough, how.Error
+		}
 		return nil
 	}
 	c := certify.Judge(s.Problem, at)
-	if c.Converged {
+	if s.atNoise = c.Converged; c.Converged {
 		s.first, s.firstWork, s.how = c, 2*s.K.Work, homotopy.Outcome{Landed: true}
 	}
 	return c

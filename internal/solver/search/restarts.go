@@ -98,6 +98,8 @@ func (s *search) doubtful() bool {
 	switch {
 	case !s.converged() || s.restartsEnd > 0 || s.resumedInRestarts() >= 0:
 		return true
+	case s.atNoise:
+		return false
 	case s.first == nil:
 		return s.lead != nil
 	case float64(s.best.Nonzeros) > crowded*float64(s.K.Rows):
@@ -150,9 +152,11 @@ const cheapWork = 1e8
 
 func messagePassing(variants ...amp.Options) method {
 	return func(s *search, budget problem.Budget) (best *certify.Candidate) {
+		cheap := s.firstWork <= cheapWork
 		for _, o := range variants {
-			o.KeepStuck = o.Perturbation == 0 && s.firstWork <= cheapWork
-			if x := amp.Run(s.Problem, budget, o); x != nil {
+			o.KeepStuck = o.Perturbation == 0 && cheap
+			x := amp.Run(s.Problem, budget, o)
+			if x != nil && (cheap || s.Thorough || !s.converged() || s.Terms.Value(x) < s.best.Merit) {
 				if c := s.grow(x, budget, homotopy.Fast()); c.Beats(best) {
 					best = c
 				}

@@ -86,6 +86,11 @@ type search struct {
 	atOrigin bool
 	// warm is the judged warm start, or nil.
 	warm *certify.Candidate
+	// atNoise says that orthogonal AMP brought its error down to the noise in b. If it came
+	// only part of the way, rough is its estimate, with an error of roughError an entry.
+	atNoise    bool
+	rough      []float64
+	roughError float64
 	// first is the end of the first homotopy, or nil. how is the way it went, and
 	// firstWork what it took, by which the other stages are priced.
 	first     *certify.Candidate
