@@ -96,7 +96,7 @@ func (s *solver) advance() verdict {
 	case !s.landed:
 		if s.landed = s.Mu == 0 && residual <= s.aim*(1+s.NearBoundary) || s.Mu > 0 && s.theta == 1/s.Mu; s.landed {
 			s.blocks, s.recordBlocks = 0, 0
-		} else if s.blocks > s.LandingBlocks || s.Mu == 0 && s.stuck(residual-s.aim) {
+		} else if s.blocks > s.LandingBlocks || s.Mu == 0 && s.stuck(residual-s.aim, 1) {
 			return givenUp
 		}
 	case s.Level == separable.Unsmoothed || s.Terms.Convex():
@@ -129,12 +129,13 @@ func (s *solver) levelOver(left float64) bool {
 	return s.size() <= s.Settled || float64(s.blocks) >= limit
 }
 
-// stuck reports whether the value has not halved for Patience blocks, and for as many as came before.
-func (s *solver) stuck(value float64) bool {
+// stuck reports whether the value has not halved for Patience blocks, and for so many times
+// those that came before. Once is enough for a value that falls as 1/k.
+func (s *solver) stuck(value float64, times int) bool {
 	if value < s.record/2 || s.recordBlocks == 0 {
 		s.record, s.recordBlocks = value, s.blocks
 	}
-	return s.blocks > s.recordBlocks+max(s.Patience, s.recordBlocks)
+	return s.blocks > s.recordBlocks+max(s.Patience, times*s.recordBlocks)
 }
 
 // finish watches the last level. It asks for the certificate when the steps are small
@@ -147,8 +148,12 @@ func (s *solver) finish() verdict {
 	if s.recordBlocks == 0 || s.last.nonzeros < s.fewest && !s.Terms.Convex() {
 		s.fewest, s.record = s.last.nonzeros, math.Inf(1)
 	}
+	times := 1
+	if s.record < 4*s.Tol { // with two halvings to go, no other method would be quicker
+		times = 4
+	}
 	switch size := s.size(); {
-	case s.stuck(size) || s.LastWork != nil && s.K.Work-s.lastBegan > s.LastWork(s.last.nonzeros):
+	case s.stuck(size, times) || s.LastWork != nil && s.K.Work-s.lastBegan > s.LastWork(s.last.nonzeros):
 		return givenUp
 	case size < s.due:
 		s.due = size / 1.5
