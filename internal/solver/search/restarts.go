@@ -7,6 +7,7 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/amp"
 	"github.com/sparsesolve/sparsesolve/internal/solver/certify"
 	"github.com/sparsesolve/sparsesolve/internal/solver/homotopy"
+	"github.com/sparsesolve/sparsesolve/internal/solver/newton"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/reweight"
 	"github.com/sparsesolve/sparsesolve/internal/solver/system"
@@ -31,6 +32,13 @@ func starts(count float64) price { return func(s *search) float64 { return count
 // products is the price of so many products with all the columns.
 func products(count float64) price {
 	return func(s *search) float64 { return count * s.K.Cost(system.All) }
+}
+
+// smoothingPrice is that of 30 first starts or, if less, of the hundred or so factorisations
+// that it takes, on an ℓ1 support three times as large as the best.
+func smoothingPrice(s *search) float64 {
+	rows := float64(s.K.Height)
+	return min(30*s.firstWork, 100*(newton.FactorWork(rows, min(rows, 3*float64(s.best.Nonzeros)))+5*s.K.Cost(system.All)))
 }
 
 // An answer is doubtful if the homotopy met a curvature above coherent, in units of one

@@ -49,19 +49,18 @@ var (
 	// restarts look for a lower minimum. Each has its price.
 	restarts = []stage{
 		ifDoubtful(Restart, products(300), messagePassing(amp.Options{Damping: 0.85, Patience: 60})),
-		ifDoubtful("patient homotopy", starts(2), fromZero(homotopy.Fast())),
-		ifDoubtful("smoothing", starts(30), smoothing(reweight.Smoothing(1, 0.5), false)),
-		ifDoubtful("slow homotopy", starts(5), fromZero(homotopy.Slow())),
-		ifDoubtful("smoothing by column", starts(30), smoothing(reweight.Smoothing(1, 0.5), true)),
+		ifDoubtful("smoothing", smoothingPrice, smoothing(reweight.Smoothing(1, 0.5), false)),
+		ifDoubtful("slow homotopy", starts(2), fromZero(homotopy.Slow())),
+		ifDoubtful("smoothing by column", smoothingPrice, smoothing(reweight.Smoothing(1, 0.5), true)),
 		ifThorough("more message passing", products(1500), messagePassing(
 			amp.Options{Damping: 1, Patience: 300},
 			amp.Options{Damping: 0.9, Perturbation: 0.1, Seed: 6, Patience: 1000},
 			amp.Options{Damping: 0.9, Perturbation: 0.2, Seed: 7, Patience: 1500},
 			amp.Options{Damping: 1, Perturbation: 0.15, Seed: 8, Patience: 1500},
 			amp.Options{Damping: 0.8, Perturbation: 0.3, Seed: 9, Patience: 1500})),
-		ifThorough("careful homotopy", starts(5), fromZero(careful())),
-		ifThorough("slow smoothing", starts(30), smoothing(reweight.Smoothing(1, 0.8), false)),
-		ifThorough("quick smoothing", starts(30), smoothing(reweight.Smoothing(1, 0.1), false)),
+		ifThorough("careful homotopy", starts(2), fromZero(careful())),
+		ifThorough("slow smoothing", smoothingPrice, smoothing(reweight.Smoothing(1, 0.8), false)),
+		ifThorough("quick smoothing", smoothingPrice, smoothing(reweight.Smoothing(1, 0.1), false)),
 		ifThorough("swaps", starts(2), (*search).swaps),
 	}
 	// closing settles on the answer.
