@@ -66,7 +66,7 @@ func (m *model) resume() (*search.Position, error) {
 		Theta: state.Weight, Step: int(state.Step), State: state.State, Split: state.Split, Dual: state.Dual,
 	}}
 	if state.Y != nil {
-		at.Y = append(m.K.NewVector()[:0], state.Y...)
+		at.Y = m.K.CloneVector(state.Y)
 	}
 	if !state.First {
 		at.X = m.InBox(m.Order.Inward(x))

@@ -69,8 +69,8 @@ func bestSubset(ctx context.Context, p *Problem, k int, s *Settings) (*Result, e
 		return nil, nil
 	}
 	err = m.withSystem(m.columnsOfA(), func(k *system.System) error { return m.findNorms(k, true) })
-	if errors.Is(err, ErrInput) && m.spec.Norms == nil || err != nil && ctx.Err() != nil { // the norms cost too much
-		return nil, nil
+	if tooCostly := errors.Is(err, ErrInput) && m.spec.Norms == nil; tooCostly || err != nil && ctx.Err() != nil {
+		return nil, nil //nolint:nilerr // the bisection needs no norms, and reports an interruption as a status
 	}
 	if err = cmp.Or(err, m.projectUnpenalised()); err != nil {
 		return nil, err
@@ -177,7 +177,8 @@ func leastSigmaFor(ctx context.Context, p Problem, k int, s Settings) (*Result, 
 		if endedByContext(res) || res.Status == IterationLimit {
 			total.Status, total.Reason = res.Status, res.Reason
 			break
-		} else if res.Status == Converged && countAtoms(&p, res, s.Ranks) <= k {
+		}
+		if res.Status == Converged && countAtoms(&p, res, s.Ranks) <= k {
 			best, high = res, min(sigma, res.ResidualNorm)
 		} else {
 			low = max(sigma, min(res.LeastSigma, high))

@@ -94,9 +94,11 @@ func (w *sweeper) validate(ctx context.Context, penalty prox.Penalty) (*errorCur
 		at, err := sweep.next(ctx)
 		if err != nil {
 			return nil, err
-		} else if at == nil {
+		}
+		if at == nil {
 			break
-		} else if at.cut {
+		}
+		if at.cut {
 			return nil, stoppedEarly(ctx)
 		}
 		point := validated{step: at, mean: math.NaN(), stdError: math.NaN()}

@@ -25,7 +25,8 @@ type Instrument struct {
 // wavelet. A cycle of the wavelet takes period samples; 12.5 is 20 Hz sampled every 4 ms.
 func SeismicTrace(n int, period float64, seed uint64) (*Instrument, error) {
 	pulse := sampled(int(1.6*period), func(t float64) float64 {
-		u := math.Pow(math.Pi*t/period, 2)
+		u := math.Pi * t / period
+		u *= u
 		return (1 - 2*u) * math.Exp(-u)
 	})
 	in, err := blurring(pulse, n)

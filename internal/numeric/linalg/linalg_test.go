@@ -183,3 +183,34 @@ func BenchmarkOrthonormalizeRows(b *testing.B) {
 	}
 	reportFlops(b, 2*rows*rows*cols+rows*rows*rows/3)
 }
+
+func TestInvertAgainstGonum(t *testing.T) {
+	for _, n := range []int{1, 2, 47, 48, 49, 200} {
+		a := gaussian(n, n)
+		if n > 1 {
+			a.Set(0, 0, 0) // which needs a pivot
+		}
+		var want mat.Dense
+		if err := want.Inverse(a); err != nil {
+			t.Fatal(err)
+		}
+		got := inPlace(t, a.RawMatrix().Data, func(a []float64) {
+			if !Invert(a, n, func() bool { return false }) {
+				t.Errorf("order %d is called singular", n)
+			}
+		})
+		near(t, fmt.Sprint("the inverse of order ", n), got, want.RawMatrix().Data, 1e-9)
+	}
+}
+
+func TestInvertStopsAndRefuses(t *testing.T) {
+	asked := 0
+	if Invert(gaussian(200, 200).RawMatrix().Data, 200, func() bool { asked++; return asked == 2 }) || asked != 2 {
+		t.Errorf("it went on after it was stopped, and asked %d times", asked)
+	}
+	a := gaussian(100, 100)
+	a.SetCol(70, make([]float64, 100))
+	if Invert(a.RawMatrix().Data, 100, func() bool { return false }) {
+		t.Error("it inverted a singular matrix")
+	}
+}

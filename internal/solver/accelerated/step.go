@@ -26,7 +26,8 @@ type step struct {
 func (s *solver) iterate() bool {
 	k := s.K
 	ahead := kernel.SumSquares(s.rAhead[:k.Rows])
-	theta, squared := s.theta, 0.0
+	var squared float64
+	theta := s.theta
 	for s.curvature *= s.Easing; ; {
 		s.theta = theta
 		if s.steer(ahead); !(s.last.squared < math.Inf(1)) {

@@ -299,7 +299,7 @@ func judgeAnalysis(p *problem.Problem, at problem.Point) *Candidate {
 		}
 	}
 	y := c.Y
-	c.Y = append(k.NewVector()[:0], y...)
+	c.Y = k.CloneVector(y)
 	c.setMultipliers(p, u.r, share(problem.Norm(y[:k.Rows]), c.ResidualNorm))
 	c.Y = y
 	c.Converged = c.Feasible && found.Optimal(p.Tol)

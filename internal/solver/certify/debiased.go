@@ -16,7 +16,8 @@ func Debiased(p *problem.Problem, at problem.Point, answer *Candidate) *Candidat
 	e := examination{Problem: p, c: c}
 	if !p.K.Check(func() {
 		e.residual()
-		c.Y = append(append(p.K.NewVector()[:0], e.r[:p.K.Rows]...), at.Y[p.K.Rows:]...)
+		c.Y = p.K.CloneVector(at.Y)
+		copy(c.Y, e.r[:p.K.Rows])
 		e.gradient()
 	}) {
 		return nil

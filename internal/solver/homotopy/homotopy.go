@@ -146,9 +146,8 @@ func (s *solver) choose() (lowest float64, newcomers int) {
 	} else if s.Mu > 0 {
 		lowest = max(lowest, 1/s.Mu)
 	}
-	// Most early candidates are only crosstalk, so the set at most doubles.
 	_, atoms := s.Ranks.Offset(s.Terms.Atoms)
-	limit := max(float64(s.survey.Free), 0.15*float64(s.K.Rows), 16) * float64(atoms) / float64(s.K.Width)
+	limit := max(s.Intake*float64(s.survey.Free), s.RowIntake*float64(s.K.Rows), 16) * float64(atoms) / float64(s.K.Width)
 	var cut float64
 	s.atoms, cut, newcomers = s.screen.Choose(s.Terms, s.atoms, s.Margin*lowest, s.theta, int(limit)+1)
 	lowest = max(lowest, min(cut, s.theta/s.Stride))

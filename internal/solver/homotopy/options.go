@@ -14,6 +14,9 @@ type Options struct {
 	RoundLimit int
 	// Margin is the share of a round's last θ down to which atoms join the working set.
 	Margin float64
+	// Most early candidates are only crosstalk. So at most Intake times the support join in
+	// a round or, if more, RowIntake times the rows.
+	Intake, RowIntake float64
 	// NearBoundary and OnBoundary are how far the residual may be above σ, as a share of
 	// it, for θ to stop falling and for the support to be frozen.
 	NearBoundary, OnBoundary float64
@@ -37,6 +40,7 @@ type Options struct {
 func Fast() Options {
 	return Options{
 		Stride: 1.6, Ratio: 6, MinCurvature: 1.3, Slack: 0.4, RoundLimit: 40, Margin: 0.85,
+		Intake: 0.6, RowIntake: 0.1,
 		NearBoundary: 0.03, OnBoundary: 0.005, NewcomerRatio: 50, ForcedLanding: 3,
 		MaxRounds: 300, MaxSlowRounds: 3, MaxLandings: 12, MaxCurvature: math.Inf(1), MaxSteps: math.MaxInt, LargeSupport: 500, MaxKappa: 1e4,
 	}
@@ -47,6 +51,7 @@ func Fast() Options {
 // at the zeros too, so the landing may begin sooner.
 func Convex() Options {
 	o := Fast()
+	o.Intake, o.RowIntake = 1, 0.15
 	o.Stride, o.Ratio, o.MinCurvature, o.Slack, o.RoundLimit, o.NewcomerRatio = 3, 4, 0.1, 0.05, 80, 5
 	return o
 }

@@ -12,7 +12,10 @@ import (
 )
 
 // The range of ‖b‖ and of the columns' norms in which no square overflows.
-const LargestNorm, SmallestNorm = 1e40, 1e-40
+const (
+	LargestNorm  = 1e40
+	SmallestNorm = 1e-40
+)
 
 // readNorms sets the metric from the norms of A's columns, if those are given or known.
 // Otherwise they are estimated, now or later.

@@ -105,7 +105,7 @@ const dependent = 1e-12
 
 // Add adds a copy of the column.
 func (s *Span) Add(column []float64) {
-	rest, r := slices.Clone(column), make([]float64, len(s.q))
+	rest, r := slices.Clone(column), make([]float64, len(s.q)+1)
 	for range 2 {
 		for i, q := range s.q {
 			along := kernel.Dot(q, rest)
@@ -119,7 +119,8 @@ func (s *Span) Add(column []float64) {
 		return
 	}
 	floats.Scale(1/length, rest)
-	s.q, s.r = append(s.q, rest), append(s.r, append(r, length))
+	r[len(s.q)] = length
+	s.q, s.r = append(s.q, rest), append(s.r, r)
 }
 
 // Coefficients returns those of the columns that fit v best, with 0 for the dependent ones.

@@ -115,7 +115,7 @@ func (s *search) exactSupport(budget problem.Budget) *certify.Candidate {
 		if at.X == nil {
 			continue
 		}
-		c := certify.Judge(s.Problem, problem.Point{X: at.X, Y: append(s.K.NewVector()[:0], s.best.Y...)})
+		c := certify.Judge(s.Problem, problem.Point{X: at.X, Y: s.K.CloneVector(s.best.Y)})
 		if !c.Converged {
 			c = leastsquares.Multipliers(s.Problem, at.X, budget)
 		}

@@ -21,6 +21,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/numeric/linalg"
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 	"github.com/sparsesolve/sparsesolve/internal/solver/system"
@@ -118,16 +119,18 @@ func (s *solver) crash(start problem.Point) bool {
 	})
 	s.basis, s.inverse = order[:m], make([]float64, m*m)
 	matrix := mat.NewDense(m, m, s.inverse)
+	stopped := func() bool {
+		k.Poll()
+		return k.Stopped()
+	}
 	for place, j := range s.basis {
-		if s.fetch(j); place%32 == 0 {
-			if k.Poll(); k.Stopped() {
-				return false
-			}
+		if s.fetch(j); place%32 == 0 && stopped() {
+			return false
 		}
 		matrix.SetCol(place, s.column)
 	}
 	k.Work += float64(m) * float64(m) * float64(m)
-	return matrix.Inverse(matrix) == nil
+	return linalg.Invert(s.inverse, m, stopped)
 }
 
 // fetch sets column to column j of A.

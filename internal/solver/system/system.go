@@ -96,6 +96,13 @@ func (s *System) NewVector() []float64 {
 	return mem.Make[float64](s.Height + trailer)[:s.Height]
 }
 
+// CloneVector returns a NewVector with the entries of v.
+func (s *System) CloneVector(v []float64) []float64 {
+	clone := s.NewVector()
+	copy(clone, v)
+	return clone
+}
+
 // Outside returns the part of the residual v of row i, below A, that breaks its
 // constraint. That is also the nearest value that the row's multiplier may take.
 func (s *System) Outside(i int, v float64) float64 {
