@@ -135,6 +135,22 @@ func TestNearlySparseWithoutNoiseEndsOnAVertex(t *testing.T) {
 	}
 }
 
+func TestARoughEstimateBeatsAColdStart(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under emulation")
+	}
+	t.Parallel()
+	from := must(testproblem.NearlySparse(8192, 1))
+	p := generated(from.Problem)
+	p.Sigma = 1e-3 * floats.Norm(p.RHS, 2) / 4
+	rough := must(continuation.Solve(t.Context(), p, nil))
+	p.Lower = []float64{-1e6} // which binds nowhere, but keeps orthogonal AMP out
+	cold := must(continuation.Solve(t.Context(), p, nil))
+	if rough.Status != continuation.Converged || rough.Objective > 1.001*cold.Objective || rough.Products > 0.75*cold.Products || distance(rough.X, from.X) > distance(cold.X, from.X) {
+		t.Errorf("%s at %g in %g products; from a cold start, %g in %g", rough.Status, rough.Objective, rough.Products, cold.Objective, cold.Products)
+	}
+}
+
 // counted hides an operator behind the three methods, and counts the calls.
 func counted(a operator.LinearOperator, spoil func(dst []float64)) *faulty {
 	return &faulty{LinearOperator: a, spoil: func(_ *faulty, dst []float64, _ bool) { spoil(dst) }}

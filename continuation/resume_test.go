@@ -101,19 +101,21 @@ func TestACheckpointKnowsWhichEntriesShareAGroup(t *testing.T) {
 	}
 }
 
-// The file was written by release 0.1.0, after 40 iterations. It is never to be renewed.
-func TestResumesACheckpointOfRelease01(t *testing.T) {
-	in, path := constrained(), filepath.Join(t.TempDir(), "state.npz")
-	if err := os.WriteFile(path, must(os.ReadFile("testdata/checkpoint-0.1.0.npz")), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	first := 0
-	in.recovered(t, &continuation.Settings{Checkpoint: path, Progress: func(p continuation.Progress) {
-		if p.Iterations == 1 {
-			first = p.Nonzeros
+// There is a file of each version of the format, written after 40 iterations. None is ever to be renewed.
+func TestResumesTheCheckpointsOfEachRelease(t *testing.T) {
+	for _, name := range []string{"checkpoint-0.1.0.npz", "checkpoint-version2.npz"} {
+		in, path := constrained(), filepath.Join(t.TempDir(), "state.npz")
+		if err := os.WriteFile(path, must(os.ReadFile(filepath.Join("testdata", name))), 0o600); err != nil {
+			t.Fatal(err)
 		}
-	}})
-	if first < 12 {
-		t.Errorf("the first iteration has %d nonzeros, so the solve began afresh", first)
+		first := 0
+		in.recovered(t, &continuation.Settings{Checkpoint: path, Progress: func(p continuation.Progress) {
+			if p.Iterations == 1 {
+				first = p.Nonzeros
+			}
+		}})
+		if first < 12 {
+			t.Errorf("%s: the first iteration has %d nonzeros, so the solve began afresh", name, first)
+		}
 	}
 }

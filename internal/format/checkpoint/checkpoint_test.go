@@ -39,11 +39,23 @@ func TestVersion1IsStillRead(t *testing.T) {
 	}
 }
 
+// second is what testdata/version2.npz holds, which is never written again either.
+func second() *State {
+	full := *stored
+	full.First, full.Method, full.Work = false, "Douglas–Rachford", 3e9
+	full.Y, full.Split, full.Dual = []float64{1, 2}, []float64{0}, []float64{-3}
+	return &full
+}
+
+func TestVersion2IsStillRead(t *testing.T) {
+	if got, err := Load("testdata/version2.npz"); err != nil || !reflect.DeepEqual(got, second()) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func TestSaveThenLoad(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "state")
-	full := *stored
-	full.First, full.Method, full.Y, full.Split, full.Dual = false, "Douglas–Rachford", []float64{1, 2}, []float64{0}, []float64{-3}
-	for _, want := range []*State{&full, {}} {
+	for _, want := range []*State{second(), {}} {
 		if err := Save(path, want); err != nil {
 			t.Fatal(err)
 		}
