@@ -107,7 +107,8 @@ def compare_on_photograph(folder: Path, path: str, rng: np.random.Generator) -> 
     np.save(folder / "pixels.npy", (image + 0.01 * rng.standard_normal((N, N)))[known])
     command = "sparsesolve solve -A 'mask(known.npy)' -b pixels.npy --noise-std 0.01 -o photo.npy"
     for analysis in "gradient(128x128)", "undecimated(db4, 128x128)":
-        cells = [solve(folder, f"{command} --analysis '{analysis}' --penalty {p}", image)[1] for p in ("l1", "lp")]
+        line = f"{command} --analysis '{analysis}' --tol 1e-3"
+        cells = [solve(folder, f"{line} --penalty {p}", image)[1] for p in ("l1", "lp")]
         print(f"| Photograph, half the pixels, `{analysis.split('(')[0]}` | {' | '.join(cells)} |")
 
 

@@ -98,7 +98,7 @@ func TestTheManualHasEveryFlagAndField(t *testing.T) {
 	for _, name := range surface() {
 		parts := strings.FieldsFunc(name, func(r rune) bool { return r == ' ' || r == '.' })
 		last := parts[len(parts)-1]
-		documented := strings.Contains(page, "`"+last+"`") || strings.Contains(page, "`"+last+" ")
+		documented := strings.Contains(page, "`"+last+"`") || strings.Contains(page, "`"+last+" ") || strings.Contains(page, " "+last+"`")
 		if !documented && (len(parts) == 1 || slices.Contains([]string{"solve", "path", "demo", "generate"}, parts[0])) {
 			t.Errorf("the manual lacks %s", name)
 		}

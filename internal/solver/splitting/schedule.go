@@ -17,8 +17,8 @@ const (
 	convex phase = iota
 	// graduated is φ′(t + ε), while ε falls from the size of a large atom.
 	graduated
-	// exact is φ′(max(t, ε)), where ε falls only if some t is between it and zero. Atoms at
-	// zero thus keep a finite weight, and can return if the constraints need them.
+	// exact is φ′(max(t, ε)), where ε falls only if it causes most of the error in the slopes.
+	// Atoms at zero thus keep a modest weight, and can return if the constraints need them.
 	exact
 )
 
@@ -93,7 +93,7 @@ func (s *schedule) advance(z []float64, found *certify.Conditions) (factor float
 		}
 		s.reweigh(z)
 	case s.phase == exact && lag <= s.eagerness*constants.lag*found.Slope:
-		if s.reweigh(z) {
+		if s.reweigh(z) > max(s.Tol, found.Slope)/2 {
 			s.smoothing *= constants.lateDecay
 		}
 	}
@@ -112,13 +112,14 @@ func (s *schedule) haste() float64 {
 	return perAudit / max(left-to*s.products, perAudit)
 }
 
-// reweigh sets the weights, and reports whether some atom is between zero and the smoothing.
-func (s *schedule) reweigh(z []float64) (small bool) {
+// reweigh sets the weights. In the exact phase it returns the error in the slopes that the
+// smoothing leaves, in the certificate's measure.
+func (s *schedule) reweigh(z []float64) (left float64) {
 	type arg struct {
 		*schedule
 		z []float64
 	}
-	return parallel.Reduce(len(s.weights), grain/2, arg{s, z}, func(s arg, lo, hi int) (found parallel.Totals) {
+	sums := parallel.Reduce(len(s.weights), grain/2, arg{s, z}, func(s arg, lo, hi int) (found parallel.Totals) {
 		t := s.Analysis.Terms
 		steepest := t.Phi.Slope(s.smoothing)
 		for a := lo; a < hi; a++ {
@@ -130,12 +131,15 @@ func (s *schedule) reweigh(z []float64) (small bool) {
 			case s.phase == graduated:
 				slope = t.Phi.Slope(magnitude + s.smoothing)
 			case magnitude < s.smoothing:
-				found.Max[0] = 1
+				miss := w * magnitude * (t.Phi.Slope(magnitude) - slope)
+				found.Sum[0] += miss * miss
 			default:
 				slope = t.Phi.Slope(magnitude)
+				found.Sum[1] += (w * magnitude * slope) * (w * magnitude * slope)
 			}
 			s.weights[a] = w * slope
 		}
 		return found
-	}).Max[0] > 0
+	}).Sum
+	return math.Sqrt(sums[0] / sums[1])
 }
