@@ -125,7 +125,7 @@ func TestSettleEndsTheWorkers(t *testing.T) {
 	parallel.Reduce(len(v), 10, v, sum)
 	parallel.Settle()
 	stacks := make([]byte, 1<<16)
-	if all := string(stacks[:runtime.Stack(stacks, true)]); strings.Contains(all, "parallel.(*desk).serve") {
+	if all := string(stacks[:runtime.Stack(stacks, true)]); strings.Contains(all, "parallel.(*queue).serve") {
 		t.Errorf("a worker is still polling:\n%s", all)
 	}
 }

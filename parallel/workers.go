@@ -14,20 +14,20 @@ const linger = 400 * time.Microsecond
 
 type runner interface{ run(block int) }
 
-// A desk offers the blocks of one call. The caller takes them from the front
+// A queue offers the blocks of one call. The caller takes them from the front
 // and workers from the back, so that each core tends to meet the data that it
 // had in the previous call.
-type desk struct {
+type queue struct {
 	taken   atomic.Bool
 	open    atomic.Uint64 // front<<32 | back: the blocks not yet claimed
 	pending atomic.Int64  // the blocks not yet ended
 	failure atomic.Pointer[any]
 	job     runner
-	_       [64]byte // keeps desks on separate cache lines
+	_       [64]byte // keeps queues on separate cache lines
 }
 
 var (
-	desks    [16]desk
+	queues   [16]queue
 	workers  atomic.Int32
 	settling atomic.Int32
 )
@@ -35,51 +35,51 @@ var (
 // share runs every block of job, with as many workers as GOMAXPROCS allows.
 func share(job runner, blocks int) {
 	helpers := min(runtime.GOMAXPROCS(0), blocks) - 1
-	if uint64(blocks) > math.MaxUint32 { // more than a desk can count
+	if uint64(blocks) > math.MaxUint32 { // more than a queue can count
 		helpers = 0
 	}
-	var d *desk
-	for i := 0; helpers > 0 && d == nil && i < len(desks); i++ {
-		if desks[i].taken.CompareAndSwap(false, true) {
-			d = &desks[i]
+	var q *queue
+	for i := 0; helpers > 0 && q == nil && i < len(queues); i++ {
+		if queues[i].taken.CompareAndSwap(false, true) {
+			q = &queues[i]
 		}
 	}
-	if d == nil {
+	if q == nil {
 		for b := range blocks {
 			job.run(b)
 		}
 		return
 	}
-	d.job = job
-	d.pending.Store(int64(blocks))
-	d.open.Store(uint64(blocks))
+	q.job = job
+	q.pending.Store(int64(blocks))
+	q.open.Store(uint64(blocks))
 	for w := workers.Load(); int(w) < helpers; w = workers.Load() {
 		if workers.CompareAndSwap(w, w+1) {
 			go work()
 		}
 	}
-	defer d.close()
-	for d.serve(true) {
+	defer q.close()
+	for q.serve(true) {
 	}
 }
 
-// close waits for the blocks that workers hold, frees the desk and passes on a panic.
-func (d *desk) close() {
-	for d.serve(true) { // only after runtime.Goexit in the body
+// close waits for the blocks that workers hold, frees the queue and passes on a panic.
+func (q *queue) close() {
+	for q.serve(true) { // only after runtime.Goexit in the body
 	}
-	await(func() bool { return d.pending.Load() == 0 })
-	failure := d.failure.Swap(nil)
-	d.job = nil
-	d.taken.Store(false)
+	await(func() bool { return q.pending.Load() == 0 })
+	failure := q.failure.Swap(nil)
+	q.job = nil
+	q.taken.Store(false)
 	if failure != nil {
 		panic(*failure)
 	}
 }
 
 // serve claims and runs one block. It reports whether there was one.
-func (d *desk) serve(fromFront bool) bool {
+func (q *queue) serve(fromFront bool) bool {
 	for {
-		open := d.open.Load()
+		open := q.open.Load()
 		front, back := int(open>>32), int(uint32(open))
 		if front >= back {
 			return false
@@ -88,23 +88,23 @@ func (d *desk) serve(fromFront bool) bool {
 		if fromFront {
 			next, block = open+1<<32, front
 		}
-		if d.open.CompareAndSwap(open, next) {
-			d.runBlock(block)
+		if q.open.CompareAndSwap(open, next) {
+			q.runBlock(block)
 			return true
 		}
 	}
 }
 
-func (d *desk) runBlock(block int) {
+func (q *queue) runBlock(block int) {
 	defer func() {
 		if r := recover(); r != nil {
 			failure := r
-			d.failure.CompareAndSwap(nil, &failure)
+			q.failure.CompareAndSwap(nil, &failure)
 		}
-		d.pending.Add(-1)
+		q.pending.Add(-1)
 	}()
-	if d.failure.Load() == nil {
-		d.job.run(block)
+	if q.failure.Load() == nil {
+		q.job.run(block)
 	}
 }
 
@@ -114,8 +114,8 @@ func work() {
 	idleSince := time.Now()
 	for polls := 1; ; polls++ {
 		served := false
-		for i := range desks {
-			for desks[i].serve(false) {
+		for i := range queues {
+			for queues[i].serve(false) {
 				served = true
 			}
 		}
@@ -154,8 +154,8 @@ func Settle() {
 	settling.Add(1)
 	defer settling.Add(-1)
 	await(func() bool {
-		for i := range desks {
-			if desks[i].taken.Load() {
+		for i := range queues {
+			if queues[i].taken.Load() {
 				return true
 			}
 		}

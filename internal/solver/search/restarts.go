@@ -145,7 +145,9 @@ func (s *search) passed(name string) bool {
 }
 
 func fromZero(o homotopy.Options) method {
-	return func(s *search, budget problem.Budget) *certify.Candidate { return s.grow(s.InBox(nil), budget, o) }
+	return func(s *search, budget problem.Budget) *certify.Candidate {
+		return s.homotopyFrom(s.InBox(nil), budget, o)
+	}
 }
 
 func smoothing(o reweight.Options, byColumn bool) method {
@@ -165,7 +167,7 @@ func messagePassing(variants ...amp.Options) method {
 			o.KeepStuck = o.Perturbation == 0 && cheap
 			x := amp.Run(s.Problem, budget, o)
 			if x != nil && (cheap || s.Thorough || !s.converged() || s.Terms.Value(x) < s.best.Merit) {
-				if c := s.grow(x, budget, homotopy.Fast()); c.Beats(best) {
+				if c := s.homotopyFrom(x, budget, homotopy.Fast()); c.Beats(best) {
 					best = c
 				}
 			}
@@ -174,8 +176,8 @@ func messagePassing(variants ...amp.Options) method {
 	}
 }
 
-// grow runs a homotopy from x, and has Newton's method finish if that looks worth it.
-func (s *search) grow(x []float64, budget problem.Budget, o homotopy.Options) *certify.Candidate {
+// homotopyFrom runs a homotopy from x, and has Newton's method finish if that looks worth it.
+func (s *search) homotopyFrom(x []float64, budget problem.Budget, o homotopy.Options) *certify.Candidate {
 	c, how := homotopy.Run(s.Problem, problem.Point{X: x}, budget, o)
 	if !c.Converged && how.Landed && (!s.converged() || c.Merit < 1.01*s.best.Merit) {
 		return reweight.Run(s.Problem, problem.Point{X: c.X}, budget, reweight.Descent())
@@ -213,7 +215,7 @@ func (s *search) swap(try int, budget problem.Budget) *certify.Candidate {
 		}
 		return reweight.Run(s.Problem, best.Point, budget, o)
 	}
-	return s.grow(s.without(best.X, out), budget, homotopy.Slow())
+	return s.homotopyFrom(s.without(best.X, out), budget, homotopy.Slow())
 }
 
 // without returns a copy of x in which some atoms are as near zero as the box allows.

@@ -12,7 +12,7 @@ import (
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
-// An epoch is the steps between two restarts. The paces are fixed during one.
+// An epoch is the steps between two restarts. The ratios are fixed during one.
 type epoch struct {
 	first, sum problem.Point // the first iterate, and the sum of a sample
 	terms      int           // in the sum
@@ -64,7 +64,7 @@ func (r *run) adapt() {
 	}
 	before := r.schedule
 	if factor := r.schedule.advance(r.now.Split, &r.found); factor != 1 {
-		for _, v := range [][]float64{r.now.Y, r.now.Dual, r.stepper.pace[:]} {
+		for _, v := range [][]float64{r.now.Y, r.now.Dual, r.stepper.ratio[:]} {
 			floats.Scale(factor, v)
 		}
 		e.begin(r.now, r.steps, math.Inf(1))
@@ -95,15 +95,15 @@ func (r *run) considerRestart(tryAverage bool) {
 	if averaged {
 		r.now, r.trial, r.found = r.trial, r.now, found
 	}
-	r.stepper.adaptPaces(e.first, r.now, &found)
+	r.stepper.adaptRatios(e.first, r.now, &found)
 	e.begin(r.now, r.steps, convexError(&found))
 }
 
-// adaptPaces learns from an epoch. The method's error bound is least when a block's pace
+// adaptRatios learns from an epoch. The method's error bound is least when a block's ratio
 // is √L times the distance that its multipliers have to go, over the distance that x has
 // to go; the distances just travelled stand for those. That alone feeds on itself, since a
-// high pace keeps x still. So a pace also falls if its block's error is below that of x.
-func (s *stepper) adaptPaces(from, to problem.Point, found *certify.Conditions) {
+// high ratio keeps x still. So a ratio also falls if its block's error is below that of x.
+func (s *stepper) adaptRatios(from, to problem.Point, found *certify.Conditions) {
 	rows := s.K.Rows
 	plain, scaled := floats.Distance(from.X, to.X, 2), distance(s.Terms, from.X, to.X)
 	asked := [blocks]float64{
@@ -112,27 +112,27 @@ func (s *stepper) adaptPaces(from, to problem.Point, found *certify.Conditions) 
 		onB: floats.Distance(from.Y[rows:], to.Y[rows:], 2) / scaled,
 	}
 	errors := [blocks]float64{onD: found.Split, onA: found.Fit, onB: found.Slack}
-	for b, pace := range s.pace {
-		travel, balance := math.Sqrt(s.curvature[b])*asked[b]/pace, errors[b]/primalError(found)
+	for b, ratio := range s.ratio {
+		travel, balance := math.Sqrt(s.curvature[b])*asked[b]/ratio, errors[b]/primalError(found)
 		switch {
 		case b != onD && asked[b] == 0: // slack constraints should not hold x back
-			s.pace[b] = min(pace, max(pace/2, s.pace[onD]/s.column/4))
+			s.ratio[b] = min(ratio, max(ratio/2, s.ratio[onD]/s.column/4))
 			continue
-		case found.Balance > constants.unbalanced && b != onD && pace*s.column > constants.widest*s.pace[onD]:
+		case found.Balance > constants.unbalanced && b != onD && ratio*s.column > constants.widest*s.ratio[onD]:
 			travel, balance = min(travel, 1), constants.unbalanced/found.Balance
 		case balance < constants.lopsided:
 			travel = min(travel, 1)
 		}
-		s.pace[b] *= nudge(travel, constants.travelGain) * nudge(balance, constants.errorGain)
+		s.ratio[b] *= nudge(travel, constants.travelGain) * nudge(balance, constants.errorGain)
 	}
 }
 
-// nudge returns a power of the ratio. A ratio that is zero or undefined tells nothing.
-func nudge(ratio, gain float64) float64 {
-	if !(ratio > 0) {
+// nudge returns a power of the factor. One that is zero or undefined tells nothing.
+func nudge(factor, gain float64) float64 {
+	if !(factor > 0) {
 		return 1
 	}
-	return math.Pow(min(max(ratio, 1/constants.widest), constants.widest), gain)
+	return math.Pow(min(max(factor, 1/constants.widest), constants.widest), gain)
 }
 
 // distance returns ‖u − v‖ in the metric of the terms.

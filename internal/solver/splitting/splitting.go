@@ -30,10 +30,10 @@ var constants = struct {
 	// necessary times, and rises again; or when it has taken the share longest of all the
 	// steps. The values are PDLP's.
 	sufficient, necessary, longest float64
-	// At the end of an epoch a block's pace is multiplied by the power travelGain of what
+	// At the end of an epoch a block's ratio is multiplied by the power travelGain of what
 	// the distances ask for, and the power errorGain of what the errors ask for. Neither
 	// counts as asking for more than a factor of widest.
-	// The pace cannot rise if its block's error is below lopsided times that of x. One
+	// The ratio cannot rise if its block's error is below lopsided times that of x. One
 	// that is far ahead of D's falls while the error of x is above unbalanced.
 	travelGain, errorGain, widest, lopsided, unbalanced float64
 
@@ -154,7 +154,7 @@ func newRun(p *problem.Problem, start problem.Point, budget problem.Budget, opti
 	}
 	p.K.ApplyD(r.now.Split, r.now.X)
 	r.schedule = newSchedule(p, r.stepper.weights, r.now.Split, options.Slow)
-	r.stepper.guessPaces(r.now.Split, r.lander.curvature)
+	r.stepper.guessRatios(r.now.Split, r.lander.curvature)
 	r.resume(start)
 	r.epoch = newEpoch(p)
 	r.epoch.begin(r.now, r.steps, math.Inf(1))
@@ -271,8 +271,8 @@ func (r *run) last() problem.Point {
 
 // checkpoint returns the iterate with what resume needs.
 func (r *run) checkpoint() problem.Point {
-	at, s, pace := r.now, &r.schedule, &r.stepper.pace
-	at.State = []float64{pace[onD], pace[onA], pace[onB], s.smoothing, float64(s.phase), float64(r.steps)}
+	at, s, ratio := r.now, &r.schedule, &r.stepper.ratio
+	at.State = []float64{ratio[onD], ratio[onA], ratio[onB], s.smoothing, float64(s.phase), float64(r.steps)}
 	return at
 }
 
@@ -284,7 +284,7 @@ func (r *run) resume(from problem.Point) {
 	}
 	copyPoint(r.now, from)
 	s := &r.schedule
-	copy(r.stepper.pace[:], state)
+	copy(r.stepper.ratio[:], state)
 	s.smoothing, s.phase, r.steps = state[3], phase(state[4]), int(state[5])
 	r.recordStep, r.epoch.origin = r.steps, r.steps
 	s.reweigh(r.now.Split)

@@ -28,13 +28,14 @@ const grain = 2 * separable.Grain
 // A stepper takes primal-dual steps.
 //
 // Let m be the metric of x and d that of Dx, and let the curvatures L be the least with
-// Dᵀd⁻¹D ≤ L I, AᵀA ≤ L m and BᵀB ≤ L m. A block of pace ω takes the dual step ω/L, and
-// entry j of x takes the step 1/(ω_D + (ω_A + ω_B)mⱼ). That converges for any paces.
+// Dᵀd⁻¹D ≤ L I, AᵀA ≤ L m and BᵀB ≤ L m. Each block has a step ratio ω, which is PDLP's
+// primal weight. It takes the dual step ω/L, and entry j of x takes the step
+// 1/(ω_D + (ω_A + ω_B)mⱼ). That converges for any ratios.
 type stepper struct {
 	*problem.Problem
-	pace, curvature [blocks]float64
-	column          float64   // the mean of m
-	weights         []float64 // w, by atom
+	ratio, curvature [blocks]float64
+	column           float64   // the mean of m
+	weights          []float64 // w, by atom
 	// groupSize is that of all the atoms if they are alike, also in the metric, and otherwise 0.
 	groupSize int
 	// ahead is Dᵀq and then the extrapolated x, and r is the residual there.
@@ -64,10 +65,10 @@ func commonSize(t *separable.Terms) int {
 	return size
 }
 
-// guessPaces supposes that q has to grow to the weights while Dx changes by half its size.
+// guessRatios supposes that q has to grow to the weights while Dx changes by half its size.
 // y must grow until Aᵀy balances Dᵀq, which is further if A has little curvature along the
 // residual, as a blur has. along is that curvature, or 0 if it is unknown.
-func (s *stepper) guessPaces(dx []float64, along float64) {
+func (s *stepper) guessRatios(dx []float64, along float64) {
 	t := s.Analysis.Terms
 	var dual, primal float64
 	for a, w := range s.weights {
@@ -76,13 +77,13 @@ func (s *stepper) guessPaces(dx []float64, along float64) {
 		}
 		primal += math.Pow(t.Magnitude(dx, a), 2) / t.Metric.At(a)
 	}
-	pace := 2 * s.curvature[onD] * math.Sqrt(cmp.Or(dual, 1)/cmp.Or(primal, s.RHSNorm*s.RHSNorm/s.column, 1))
-	s.pace = [blocks]float64{onD: pace, onA: pace / s.column}
+	ratio := 2 * s.curvature[onD] * math.Sqrt(cmp.Or(dual, 1)/cmp.Or(primal, s.RHSNorm*s.RHSNorm/s.column, 1))
+	s.ratio = [blocks]float64{onD: ratio, onA: ratio / s.column}
 	if along > 0 && s.Mu == 0 {
-		s.pace[onA] *= min(math.Sqrt(s.curvature[onA]/along), constants.widest)
+		s.ratio[onA] *= min(math.Sqrt(s.curvature[onA]/along), constants.widest)
 	}
 	if s.K.Height > s.K.Rows {
-		s.pace[onB] = pace / s.column
+		s.ratio[onB] = ratio / s.column
 	}
 }
 
@@ -110,7 +111,7 @@ func (s *stepper) step(at problem.Point, relaxation float64) {
 	parallel.For(len(s.weights), grain/2, m, move.clip)
 
 	k.Apply(system.All, s.r, s.ahead)
-	m.step = s.pace[onA] / s.curvature[onA]
+	m.step = s.ratio[onA] / s.curvature[onA]
 	length := math.Sqrt(parallel.Reduce(k.Rows, 2*grain, m, move.ascend).Sum[0])
 	switch radius := m.step * s.Sigma; {
 	case s.Mu > 0:
@@ -126,7 +127,7 @@ func (s *stepper) step(at problem.Point, relaxation float64) {
 func (m move) descend(lo, hi int) {
 	x := m.at.X[lo:hi]
 	kty, ahead, metric := m.kty[lo:hi][:len(x)], m.ahead[lo:hi][:len(x)], m.Terms.Metric.Each[lo:hi][:len(x)]
-	plain, scaled, extra := m.pace[onD], m.pace[onA]+m.pace[onB], m.extra
+	plain, scaled, extra := m.ratio[onD], m.ratio[onA]+m.ratio[onB], m.extra
 	lower, upper, varies := m.Terms.Lower.All, m.Terms.Upper.All, m.Terms.Lower.Each != nil || m.Terms.Upper.Each != nil
 	for j, old := range x {
 		if varies {
@@ -146,7 +147,7 @@ func (m move) descend(lo, hi int) {
 // clip takes the step in q, and projects each atom on the ball of its weight. What the
 // projection takes off, over the step, is z.
 func (m move) clip(lo, hi int) {
-	t, step := m.Analysis.Terms, m.pace[onD]/m.curvature[onD]
+	t, step := m.Analysis.Terms, m.ratio[onD]/m.curvature[onD]
 	first, _ := t.Span(lo)
 	_, end := t.Span(hi - 1)
 	q, z, weights := m.at.Dual[first:end], m.at.Split[first:end], m.weights[lo:hi]
@@ -189,7 +190,7 @@ func (m move) shrinkRows(lo, hi int) {
 
 // clipRows takes the step for the rows below A.
 func (m move) clipRows(lo, hi int) {
-	k, y, step := m.K, m.at.Y, m.pace[onB]/m.curvature[onB]
+	k, y, step := m.K, m.at.Y, m.ratio[onB]/m.curvature[onB]
 	for i := k.Rows + lo; i < k.Rows+hi; i++ {
 		v := k.Outside(i, y[i]+step*(m.r[i]-k.RHS[i]))
 		y[i] = relax(y[i], v, m.extra)

@@ -81,7 +81,7 @@ func Run(ctx context.Context, p *Problem) (x []float64, ended bool) {
 	for round, byGain := range []bool{false, true} {
 		s.work, s.done = 0, float64(round)/2
 		best.start()
-		best.grow(byGain)
+		best.selectForward(byGain)
 		best, trial = s.swap(best, trial)
 		if !s.stopped {
 			best.refresh()
@@ -112,8 +112,8 @@ func (s *search) proceed(f *fit, share float64) bool {
 	return !s.stopped
 }
 
-// grow is step 1. With bounds, an atom can fall back to zero and make room for another.
-func (f *fit) grow(byGain bool) {
+// selectForward is step 1. With bounds, an atom can fall back to zero and make room for another.
+func (f *fit) selectForward(byGain bool) {
 	for rounds := 0; f.counted < f.K && rounds < 4*min(f.K, len(f.Atoms)) && f.proceed(f, float64(f.counted)/float64(f.K)/2); rounds++ {
 		atom, _ := f.candidate(byGain, -1)
 		if atom < 0 {
@@ -169,7 +169,7 @@ func (s *search) swap(best, trial *fit) (_, _ *fit) {
 			trial.choose(other)
 			if trial.refit(); trial.squares() < goal {
 				best, trial, improved = trial, best, true
-				best.grow(true)
+				best.selectForward(true)
 			}
 		}
 	}
