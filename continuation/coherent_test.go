@@ -171,6 +171,14 @@ func TestUsableAtTheLimitOfProducts(t *testing.T) {
 	}
 }
 
+func TestALimitWellAboveTheNeedChangesNothing(t *testing.T) {
+	in := easy(1, 1e-3)
+	free := in.solved(t, nil)
+	if res := in.solved(t, &continuation.Settings{MaxProducts: 10 + 2*int(free.Products+1)}); !slices.Equal(res.X, free.X) {
+		t.Errorf("%g products without a limit, and another x in %g with one", free.Products, res.Products)
+	}
+}
+
 func TestNoSolveExceedsItsLimitOfProducts(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(problemCount() / 4) {

@@ -158,6 +158,9 @@ func leastSigmaFor(ctx context.Context, p Problem, k int, s Settings) (*Result, 
 	if count := countAtoms(&p, best, s.Ranks); count > k {
 		best.Status, best.Feasible = Stalled, false
 		best.Reason = fmt.Sprintf("the sparsest x found within the constraints has %d nonzeros, not %d", count, k)
+		if p.Penalty != nil && !math.IsInf(p.Penalty.Slope(0), 1) {
+			best.Reason += "; the default penalty may find a sparser one"
+		}
 		return best, nil
 	}
 	total := *best

@@ -39,7 +39,8 @@ func (e *batch) openSinks(memory int64) (all sinks) {
 		}
 		out := &sink{block: s.block}
 		out.resume, out.stop = iter.Pull(func(wait func(struct{}) bool) {
-			out.err = file.WriteColumns(s.path, e.model.Cols, e.count, e.model.Complex, &file.Options{Memory: cmp.Or(memory, spoolBytes)}, func() ([]float64, error) {
+			options := &file.Options{Memory: cmp.Or(memory, spoolBytes), Like: e.model.RHS}
+			out.err = file.WriteColumns(s.path, e.model.Cols, e.count, e.model.Complex, options, func() ([]float64, error) {
 				if out.length == 0 && !wait(struct{}{}) {
 					return nil, errAbandoned
 				}

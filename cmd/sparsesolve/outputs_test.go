@@ -87,6 +87,8 @@ func TestAnAnswerHasTheDepthAndTheRateOfB(t *testing.T) {
 		}
 		s.must(x.Close())
 	}
+	s.expect(exitOK, "solve --each --sigma 0 -A eye(3) -b b.wav -o each.wav")
+	s.mentions(s.expect(exitOK, "info each.wav").stdout, "24 bits, 8000 samples")
 	s.write("bright.txt", "0 255\n128 1\n")
 	s.mentions(s.expect(exitOK, "solve -A eye(2x2) -b bright.txt --sigma 0 -o x.png").stderr, "clip")
 	s.mentions(s.expect(exitOK, "convert bright.txt x.pgm").stderr, "clip")

@@ -102,6 +102,9 @@ func (r *pathReport) writeText(w io.Writer) error {
 			fmt.Fprintf(t, "--penalty %s and ", r.Penalty)
 		}
 		fmt.Fprintf(t, "sigma = %v, with %d nonzeros.\n", chosen.Sigma, chosen.Nonzeros)
+		if chosen.Intercepts != nil {
+			fmt.Fprintf(t, "The intercepts are %v.\n", chosen.Intercepts)
+		}
 		writeEntries(t, r.Largest, r.measure)
 	}
 	return t.Flush()

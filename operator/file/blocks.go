@@ -74,7 +74,8 @@ func copyDenseColumns[T float32 | float64](dst []float64, s *storage, values []T
 // An error from next is returned, and leaves path as it was.
 //
 // An .npy file is written as the columns come. For other formats they are gathered
-// first, within the Memory and in the TempDir of opts, which may be nil.
+// first, within the Memory and in the TempDir of opts, which may be nil. An image or a
+// sound gets the Media of opts.Like.
 func WriteColumns(path string, rows, cols int, isComplex bool, opts *Options, next func() ([]float64, error)) error {
 	extension, compression := extensions(path)
 	if err := CheckWritable(path); err != nil {
@@ -103,7 +104,7 @@ func WriteColumns(path string, rows, cols int, isComplex bool, opts *Options, ne
 		return nil
 	}
 	if extension != ".npy" {
-		return writeGathered(path, whole, newSource("", opts).store, drain)
+		return writeGathered(path, whole, newSource("", opts), drain)
 	}
 	return pathError(atomicfile.Write(path, func(w io.Writer) error {
 		return compress(w, compression, func(w io.Writer) error {
@@ -118,8 +119,9 @@ func WriteColumns(path string, rows, cols int, isComplex bool, opts *Options, ne
 	}))
 }
 
-// writeGathered fills a, in store, with the bytes that drain gives, and writes it.
-func writeGathered(path string, a npy.Array, store *arena.Arena, drain func(use func([]byte) error) error) (err error) {
+// writeGathered fills a, in the store of s, with the bytes that drain gives, and writes it.
+func writeGathered(path string, a npy.Array, s *source, drain func(use func([]byte) error) error) (err error) {
+	store := s.store
 	defer func() { _ = store.Close() }() // its contents no longer matter
 	rows, cols := int(a.Shape[0]), int(a.Shape[1])
 	if a.Data, err = store.Bytes(rows * cols * a.Size); err != nil {
@@ -133,5 +135,9 @@ func writeGathered(path string, a npy.Array, store *arena.Arena, drain func(use 
 	if err != nil {
 		return err
 	}
-	return Write(path, &Matrix{storage: dense(rows, cols, operator.ColMajor, re, im), store: store})
+	m := &Matrix{storage: dense(rows, cols, operator.ColMajor, re, im), store: store}
+	if s.Like != nil {
+		m.SetMedia(s.Like.Media())
+	}
+	return Write(path, m)
 }

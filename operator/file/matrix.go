@@ -26,6 +26,7 @@ type Matrix struct {
 	plan         *table.Plan // how the columns came from those of the file, or nil
 	targetColumn int         // where a table has the target that is yet to be taken out, or -1
 	notes        []string
+	labels       []string
 	missingRows  []int
 	media        Media
 	zeroBased    bool // a LIBSVM file counts its columns from 0
@@ -71,6 +72,10 @@ func (m *Matrix) note(sentence string) {
 // count from 0 among the rows of data, so they apply to any vector with an entry
 // for each of those.
 func (m *Matrix) MissingRows() []int { return m.missingRows }
+
+// FirstLabels returns the labels of a table's first rows, up to a few hundred, or nil if it
+// has none. They include the MissingRows, and serve to tell whether two files are in one order.
+func (m *Matrix) FirstLabels() []string { return m.labels }
 
 // Memory returns the bytes that m holds apart from mapped files.
 func (m *Matrix) Memory() int64 {

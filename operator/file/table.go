@@ -32,7 +32,7 @@ func readTable(s *source) (*Matrix, error) {
 	}
 	m := &Matrix{
 		storage: dense(t.Rows, t.Cols, operator.RowMajor, array.Of(t.Re), array.Array{}),
-		flat:    t.Cols == 1, names: t.Names, notes: t.Notes, missingRows: t.Missing, plan: t.Plan, targetColumn: t.Target,
+		flat:    t.Cols == 1, names: t.Names, labels: t.Labels, notes: t.Notes, missingRows: t.Missing, plan: t.Plan, targetColumn: t.Target,
 	}
 	if t.Im != nil {
 		m.im = array.Of(t.Im)

@@ -26,11 +26,12 @@ func (c cell) lacksLevel() bool {
 	return len(c.text) == 0 || len(c.text) < 12 && noLevel.Match(c.text) && (!c.quoted || string(c.text) != "NA")
 }
 
-// level returns the cell as a level. pandas writes the code 3 as 3.0 if the column
-// has a missing value.
+// level returns the cell as a level. pandas writes the code 3 as 3.0, or 3,0, if the
+// column has a missing value.
 func (c cell) level() string {
 	name := c.name()
-	if whole, ok := strings.CutSuffix(name, ".0"); ok {
+	if strings.HasSuffix(name, ".0") || strings.HasSuffix(name, ",0") {
+		whole := name[:len(name)-2]
 		if _, ok := text.Count([]byte(strings.TrimPrefix(whole, "-"))); ok {
 			return whole
 		}

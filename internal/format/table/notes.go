@@ -95,8 +95,8 @@ func (t *layout) notePlaces(what string, places []int) {
 	}
 }
 
-func (t *layout) noteOmissions(left omissions) {
-	var above omissions
+// omittedAbove returns the rows that are left out above the first one.
+func (t *layout) omittedAbove() (above omissions) {
 	lines := t.above
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		if lines.Number != t.headerLine && isComment(line) && t.isCommentedRow(line) {
@@ -105,7 +105,10 @@ func (t *layout) noteOmissions(left omissions) {
 			above.empty.add(lines.Number)
 		}
 	}
-	left.merge(above)
+	return above
+}
+
+func (t *layout) noteOmissions(left omissions) {
 	t.noteRows("commented out", left.commented)
 	t.noteRows("empty", left.empty)
 	t.noteRows("having a missing value", left.incomplete)

@@ -18,6 +18,7 @@ const (
 	blankLine lineKind = iota
 	commentLine
 	summaryRow
+	emptyRow      // which may be one whose values are all missing
 	incompleteRow // which DropMissing leaves out
 	dataRow
 )
@@ -32,6 +33,9 @@ func (t *layout) classify(line []byte) (lineKind, []byte) {
 	}
 	// In a lone column, pandas writes a missing value as "".
 	if isBlank(line, t.delimiter) && (t.width != 1 || string(line) != `""`) {
+		if t.width == 1 || len(trim(line)) > 0 {
+			return emptyRow, line
+		}
 		return blankLine, line
 	}
 	switch line = withoutRemark(line, t.delimiter); {
@@ -68,6 +72,10 @@ func (t *layout) isIncomplete(row []byte) bool {
 	return lacks && cells >= t.needed
 }
 
+// keepsPlaces reports whether an empty row counts among the missing, so that the rows
+// after it still go with those of b, or with their predictions.
+func (t *layout) keepsPlaces() bool { return t.DropMissing || t.Like != nil }
+
 // isRemark reports whether a cell beyond the columns may be left out.
 func (t *layout) isRemark(c cell) bool { return !t.inBlanks() && c.isWord() }
 
@@ -97,7 +105,7 @@ func (t *layout) read(store *arena.Arena) (*Table, error) {
 		if kind == dataRow {
 			n.Records = 1
 		}
-		if kind >= incompleteRow {
+		if kind >= incompleteRow || kind == emptyRow && t.keepsPlaces() {
 			n.Items = 1
 		}
 		return n
@@ -129,7 +137,15 @@ func (t *layout) read(store *arena.Arena) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	dst.Missing = left.missing
+	above := t.omittedAbove()
+	for i := 0; t.keepsPlaces() && i < above.empty.count; i++ {
+		dst.Missing = append(dst.Missing, i)
+	}
+	leading := len(dst.Missing)
+	for _, i := range left.missing {
+		dst.Missing = append(dst.Missing, leading+i)
+	}
+	left.merge(above)
 	t.noteOmissions(left)
 	return dst, input.CheckSize(int64(dst.Rows), int64(dst.Cols))
 }
@@ -152,9 +168,13 @@ func (t *layout) parse(dst *Table, lines text.Lines, rows text.Tally) (left omis
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		switch kind, row := t.classify(line); kind {
 		case blankLine:
-			// Between two rows it may be one whose values are all missing.
-			if rows.Records < dst.Rows && (t.width == 1 || len(trim(line)) > 0) {
-				left.empty.add(lines.Number)
+		case emptyRow:
+			if rows.Records == dst.Rows { // below the last row, it is only a margin
+				continue
+			}
+			if left.empty.add(lines.Number); t.keepsPlaces() {
+				left.missing = append(left.missing, rows.Items)
+				rows.Items++
 			}
 		case commentLine:
 			if t.isCommentedRow(line) {

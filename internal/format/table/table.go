@@ -44,6 +44,7 @@ type Table struct {
 	Rows, Cols int
 	Re, Im     []float64 // Im is nil unless some cell is complex
 	Names      []string  // or nil
+	Labels     []string  // of the rows that detection saw, or nil
 	Target     int       // the column that Options.Target names, or -1
 	Plan       *Plan     // how the file's columns became these
 	Missing    []int     // the rows that DropMissing left out, counted from 0
@@ -91,6 +92,9 @@ func Parse(data []byte, o Options, store *arena.Arena) (*Table, error) {
 		return nil, err
 	}
 	t.noteOddColumns(dst)
+	for i := 0; t.labels > t.margin && i < min(len(t.sample), dst.Rows+len(dst.Missing)); i++ {
+		dst.Labels = append(dst.Labels, t.sample[i].at(t.margin).name())
+	}
 	dst.Notes = t.notes
 	return dst, nil
 }

@@ -235,7 +235,7 @@ func (f *fit) groupStep(cols []int, curvature, price float64) (change, size floa
 		factor = size / length
 	}
 	for s, j := range cols {
-		next[s] *= factor
+		next[s] = next[s]*factor + 0 // adding 0 turns −0 into 0
 		change += (next[s] - f.x[j]) * (next[s] - f.x[j])
 	}
 	return math.Sqrt(change), size

@@ -103,7 +103,9 @@ func (s *solver) rounds() *certify.Candidate {
 	return s.conclude()
 }
 
-func (s *solver) spent() bool { return s.steps >= s.MaxSteps || s.budget.Spent() }
+func (s *solver) spent() bool {
+	return s.steps >= s.MaxSteps || s.budget.Spent() || s.K.ProductsLeft() < s.LeaveProducts
+}
 
 // begin finds the residual and the full gradient at the start.
 func (s *solver) begin() {

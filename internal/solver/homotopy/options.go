@@ -26,9 +26,10 @@ type Options struct {
 	// The run gives up after so many rounds in all, at their limit, and near the boundary.
 	MaxRounds, MaxSlowRounds, MaxLandings int
 	// It also gives up after a round that met a curvature above MaxCurvature, and after
-	// MaxSteps iterations.
-	MaxCurvature float64
-	MaxSteps     int
+	// MaxSteps iterations, and when only LeaveProducts of the solve's limit are left.
+	MaxCurvature  float64
+	MaxSteps      int
+	LeaveProducts float64
 	// LargeSupport is the size from which some entries are sure to be on the brink of
 	// vanishing at the final θ. One proximal step in the landing removes them at once.
 	LargeSupport int

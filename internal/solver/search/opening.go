@@ -138,9 +138,9 @@ func (s *search) firstHomotopy(budget problem.Budget) *certify.Candidate {
 	o := s.firstOptions()
 	if s.Memory.Lacking == 0 {
 		o.MaxSlowRounds, o.MaxCurvature = 0, coherent
-		// Where the method suits, it needs about half of these. Most of a limit is left for the others.
+		// Where the method suits, it needs about half of these steps. Half of a limit is left for the others.
 		decades := math.Log10(max(s.RHSNorm/cmp.Or(s.Aim(), 1), 1))
-		o.MaxSteps = int(min(80+20*min(decades, 10), s.K.ProductsLeft()/10))
+		o.MaxSteps, o.LeaveProducts = int(80+20*min(decades, 10)), min(s.K.ProductsLeft()/2, math.MaxFloat64)
 	}
 	s.first, s.how = homotopy.Run(s.Problem, start, budget, o)
 	s.firstWork = s.K.Work

@@ -60,7 +60,7 @@ func (s *search) flatAtoms() []sized {
 
 func (s *search) skipUnlessFlat() string {
 	if s.Terms.Phi.Slope(math.MaxFloat32) != 0 || !s.converged() || len(s.flatAtoms()) == 0 {
-		return "the penalty is flat at no entry of a converged answer"
+		return "it is for the large entries of a converged answer under MCP or SCAD"
 	}
 	return ""
 }

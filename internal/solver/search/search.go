@@ -273,6 +273,9 @@ func (s *search) verdict() *Outcome {
 		return &Outcome{Ending: Converged}
 	}
 	reason := fmt.Sprintf("no step makes progress, with the stationarity at %.2g", s.best.Stationarity)
+	if s.best.Stationarity <= s.Tol && s.best.DualityGap > 0 {
+		reason = fmt.Sprintf("no step makes progress, with the duality gap at %.2g", s.best.DualityGap)
+	}
 	if !s.best.Feasible {
 		reason = fmt.Sprintf("no step makes progress, and x is not feasible: ‖Ax − b‖ is %.7g for a sigma of %.7g", s.best.ResidualNorm, s.Sigma)
 		if s.best.InequalityViolation > 0 {

@@ -22,6 +22,9 @@ func (m *Model) values(flag, spec, name string, shapes []expr.Shape) (expr.Array
 	if err == nil && !fits(a.Shape()) {
 		err = fmt.Errorf("%s has %v entries, but %s has %v", spec, a.Shape(), name, shapes[0])
 	}
+	if err == nil && name == "x" {
+		err = m.checkVariableOrder(spec)
+	}
 	if err != nil {
 		return a, fmt.Errorf("%s: %w", flag, err)
 	}

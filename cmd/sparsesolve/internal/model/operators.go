@@ -94,10 +94,14 @@ func (m *Model) loadOnSignal(text string) (op expr.Operator, err error) {
 	if err != nil {
 		return op, err
 	}
-	if _, alone := e.File(); m.spec.split() && !alone {
+	name, alone := e.File()
+	if m.spec.split() && !alone {
 		return op, fmt.Errorf("--mpi cannot split %s: it must be one stored matrix", text)
 	}
-	switch op, err = e.Build(m.files, m.Shape); {
+	if op, err = e.Build(m.files, m.Shape); err == nil && alone {
+		err = m.checkVariableOrder(name)
+	}
+	switch {
 	case err != nil, op.In.Fits(m.Shape):
 		return op, err
 	case op.In.Size() == 1 && op.Out.Fits(m.Shape):

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/sparsesolve/sparsesolve/cmd/sparsesolve/internal/expr"
@@ -23,10 +24,13 @@ type reader struct {
 	specs     []string       // of all files read
 	notes     []Notes
 	tell      func(Notes)
-	float32   string     // the first file read that is in float32
-	media     file.Media // of the last
+	float32   string // the first file read that is in float32
 	stdinRead bool
 	spent     time.Duration
+
+	// These are of the last file read.
+	media         file.Media
+	names, labels []string
 }
 
 // account is deferred by each method that reads.
@@ -58,12 +62,22 @@ func (r *reader) claim(spec string) error {
 // record keeps what is to be said of a file that was read.
 func (r *reader) record(spec string, m *file.Matrix) {
 	if notes := NotesOn(spec, m); len(notes.Notes) > 0 {
-		if r.notes = append(r.notes, notes); r.tell != nil {
-			r.tell(notes)
-		}
+		r.note(notes)
 	}
-	if r.media = m.Media(); r.float32 == "" && m.IsFloat32() {
+	r.media, r.names, r.labels = m.Media(), m.Names(), m.FirstLabels()
+	if r.float32 == "" && m.IsFloat32() {
 		r.float32 = spec
+	}
+}
+
+func (r *reader) note(notes Notes) {
+	if r.tell != nil {
+		r.tell(notes)
+	}
+	if last := len(r.notes) - 1; last >= 0 && r.notes[last].Name == notes.Name {
+		r.notes[last].Notes = slices.Concat(r.notes[last].Notes, notes.Notes)
+	} else {
+		r.notes = append(r.notes, notes)
 	}
 }
 

@@ -30,6 +30,7 @@ func (m *Model) loadRHS(a expr.Operator, labels []float64) (expr.Array, error) {
 	if err != nil {
 		return b, err
 	}
+	m.noteRowOrder(spec, b.Rows)
 	shape := b.Shape()
 	if m.spec.Joint && (shape.IsImage() || m.Rows == 1 && !full(shape)) {
 		m.Sides = b.Cols
@@ -53,7 +54,7 @@ func (m *Model) openRHS() (err error) {
 		return err
 	}
 	rows, cols := m.RHS.Dims()
-	if fits(rows, cols) {
+	if m.noteRowOrder(m.spec.RHS, rows); fits(rows, cols) {
 		return nil
 	}
 	hint := ""

@@ -16,7 +16,7 @@ func (m *Model) PerRow(flag, spec string) ([]float64, error) {
 	full := func(s expr.Shape) bool { return m.mask != nil && s.Fits(m.mask.Shape) }
 	fits := func(s expr.Shape) bool { return s.Fits(m.rhs.shape) || full(s) }
 	a, err := m.files.array(spec, fits)
-	switch {
+	switch m.noteRowOrder(spec, a.Rows); {
 	case err != nil:
 	case !fits(a.Shape()):
 		err = fmt.Errorf("%s has %v entries, but A has %d rows", spec, a.Shape(), m.Rows)
