@@ -47,6 +47,9 @@ func (in interpreter) missing(ctx context.Context, peer string) (string, error) 
 // run runs the script and returns what it printed.
 func (in interpreter) run(ctx context.Context, args ...string) (string, error) {
 	cmd := exec.CommandContext(ctx, in.program, append([]string{"-"}, args...)...)
+	if strings.HasPrefix(args[0], "spams") { // it runs its own threads, which those of BLAS slow severalfold
+		cmd.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1")
+	}
 	var stderr bytes.Buffer
 	cmd.Stdin, cmd.Stderr = strings.NewReader(in.script), &stderr
 	out, err := cmd.Output()
