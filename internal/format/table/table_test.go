@@ -264,6 +264,9 @@ func TestEveryDialectGivesTheSameNumbers(t *testing.T) {
 			})
 		}
 		got, err := parse(text, Options{})
+		if err != nil && !header && strings.Contains(err.Error(), "may number the columns") { // as 100 and 100.5 may
+			got, err = parse(text, Options{Header: No})
+		}
 		if err != nil {
 			t.Fatalf("%v in\n%s", err, text)
 		}
