@@ -36,6 +36,16 @@ type Options struct {
 	// residual, must fall markedly.
 	// The landing may take LandingBlocks in all.
 	Patience, LandingBlocks int
+	// Within Nearly times the tolerance no other method would be quicker, so the size gets
+	// NearlyTimes as long to fall. The certificate is asked again when it has fallen by Recheck.
+	Nearly, Recheck float64
+	NearlyTimes     int
+	// Under a limit of products, ℓ1 ends when it has taken ConvexShare times the blocks that are
+	// left. The rest are to hold so many Levels, and to multiply ε by Span.
+	ConvexShare, Levels, Span float64
+	// With HurryBlocks left θ falls whether x follows or not. With LastBlocks left the aim
+	// moves inside the ball by the share Inside of σ.
+	HurryBlocks, LastBlocks, Inside float64
 	// LastWork, if not nil, returns the work after which the last level is to leave a support
 	// of so many entries to another method.
 	LastWork func(nonzeros int) float64
@@ -46,6 +56,8 @@ func Defaults() Options {
 	return Options{
 		BlockSteps: 10, Margin: 0.7, Stride: 1.1, Lagging: 0.3, Easing: 0.97, Backtrack: 1.3,
 		NearBoundary: 0.01, LeastResidual: 1e-4, Narrowing: 0.8, Settled: 0.003, LevelBlocks: 4, ConvexBlocks: 50, Patience: 50, LandingBlocks: 200,
+		Nearly: 4, NearlyTimes: 4, Recheck: 1.5,
+		ConvexShare: 0.25, Levels: 30, Span: 1e-4, HurryBlocks: 15, LastBlocks: 2, Inside: 1e-3,
 	}
 }
 
@@ -103,7 +115,7 @@ func (s *solver) advance() verdict {
 		return s.finish()
 	case s.levelOver(left):
 		s.blocks = 0
-		s.Narrow(&s.set, s.cost, s.x, min(s.Narrowing, math.Pow(1e-4, 1/left)))
+		s.Narrow(&s.set, s.cost, s.x, min(s.Narrowing, math.Pow(s.Span, 1/left)))
 	}
 	return going
 }
@@ -111,20 +123,19 @@ func (s *solver) advance() verdict {
 // blocksLeft returns how many the limit of products allows. Near it, the aim moves
 // inside the ball by more than the iterates stray, so that the last one is feasible.
 func (s *solver) blocksLeft() float64 {
-	const hurry, last, inside = 15, 2, 1e-3
 	left := max(s.K.ProductsLeft(), 1) / max(s.K.Products()-s.products, 1)
-	s.products, s.hurried = s.K.Products(), left < hurry
-	if left < last {
-		s.aim = min(s.aim, max(s.Sigma*(1-inside), s.LeastResidual*s.RHSNorm))
+	s.products, s.hurried = s.K.Products(), left < s.HurryBlocks
+	if left < s.LastBlocks {
+		s.aim = min(s.aim, max(s.Sigma*(1-s.Inside), s.LeastResidual*s.RHSNorm))
 	}
 	return left
 }
 
-// levelOver also sees to it that some 30 levels fit in the blocks that are left.
+// levelOver also sees to it that the levels fit in the blocks that are left.
 func (s *solver) levelOver(left float64) bool {
-	limit := min(float64(s.LevelBlocks), left/30)
+	limit := min(float64(s.LevelBlocks), left/s.Levels)
 	if s.Level == 0 {
-		limit = min(float64(s.ConvexBlocks), left/4)
+		limit = min(float64(s.ConvexBlocks), s.ConvexShare*left)
 	}
 	return s.size() <= s.Settled || float64(s.blocks) >= limit
 }
@@ -149,14 +160,14 @@ func (s *solver) finish() verdict {
 		s.fewest, s.record = s.last.nonzeros, math.Inf(1)
 	}
 	times := 1
-	if s.record < 4*s.Tol { // with two halvings to go, no other method would be quicker
-		times = 4
+	if s.record < s.Nearly*s.Tol {
+		times = s.NearlyTimes
 	}
 	switch size := s.size(); {
 	case s.stuck(size, times) || s.LastWork != nil && s.K.Work-s.lastBegan > s.LastWork(s.last.nonzeros):
 		return givenUp
 	case size < s.due:
-		s.due = size / 1.5
+		s.due = size / s.Recheck
 		return stationary
 	}
 	return going

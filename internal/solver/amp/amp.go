@@ -18,7 +18,19 @@ import (
 	"github.com/sparsesolve/sparsesolve/parallel"
 )
 
-// Options has the method's constants.
+// tuning has the method's constants.
+var tuning = struct {
+	// The run has diverged when ‖z‖² is diverged times ‖b‖². The noise counts as falling
+	// when ‖z‖² comes to gain times its lowest.
+	diverged, gain float64
+	// A residual of closeEnough times ‖b‖ shows the support, whatever σ is.
+	closeEnough float64
+	// The prior's nonzeros are at first firstDensity times the rows or columns, whichever
+	// are fewer, and never more than maxDensity times.
+	firstDensity, maxDensity float64
+}{diverged: 4, gain: 0.97, closeEnough: 1e-3, firstDensity: 0.5, maxDensity: 0.9}
+
+// Options has what differs from one run to another.
 type Options struct {
 	// Damping is the share of each update that is taken.
 	Damping float64
@@ -47,7 +59,7 @@ type estimate struct {
 func Run(p *problem.Problem, budget problem.Budget, o Options) []float64 {
 	k := p.K
 	rows, cols := float64(k.Rows), float64(k.Width)
-	e := &estimate{Terms: p.Terms, x: p.InBox(nil), grad: p.Gradient(), damping: o.Damping, density: min(rows/cols/2, 0.5)}
+	e := &estimate{Terms: p.Terms, x: p.InBox(nil), grad: p.Gradient(), damping: o.Damping, density: tuning.firstDensity * min(rows/cols, 1)}
 	e.variance = p.RHSNorm * p.RHSNorm / (cols * e.density)
 	r, z := k.NewVector(), make([]float64, k.Rows)
 	onsager, lowest, since := 0.0, math.Inf(1), 0
@@ -57,13 +69,13 @@ func Run(p *problem.Problem, budget problem.Budget, o Options) []float64 {
 			z[i] = onsager*z[i] - r[i]
 		}
 		squared := kernel.SumSquares(z)
-		if !(squared < 4*p.RHSNorm*p.RHSNorm && squared > 0) {
+		if !(squared < tuning.diverged*p.RHSNorm*p.RHSNorm && squared > 0) {
 			return nil
 		}
-		if since++; squared < 0.97*lowest {
+		if since++; squared < tuning.gain*lowest {
 			lowest, since = squared, 0
 		}
-		fits, stuck := residual <= max(p.Sigma, 1e-3*p.RHSNorm), since > o.Patience
+		fits, stuck := residual <= max(p.Sigma, tuning.closeEnough*p.RHSNorm), since > o.Patience
 		if stuck && !o.KeepStuck {
 			return nil
 		}
@@ -84,7 +96,7 @@ func Run(p *problem.Problem, budget problem.Budget, o Options) []float64 {
 			return e.x
 		}
 		onsager += o.Damping * (sums[0]/rows - onsager)
-		e.density, e.variance = min(sums[1]/cols, 0.9*rows/cols, 0.9), sums[2]/sums[1]
+		e.density, e.variance = min(sums[1], tuning.maxDensity*min(rows, cols))/cols, sums[2]/sums[1]
 	}
 	return nil
 }

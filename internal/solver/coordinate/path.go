@@ -46,14 +46,16 @@ var tuning = struct {
 	lookAhead float64
 	// admitted is how many atoms an empty working set takes at once.
 	admitted int
-	// A relaxation has a round for each of the widths, in units of the mean nonzero,
-	// solved to relaxedTol
-	// or for relaxedSweeps. It must gain leastGain of one atom's penalty; after each
+	// A relaxation has a round for each of the widths, in units of the mean nonzero, solved
+	// to relaxedTol or for relaxedSweeps. It must gain leastGain of one atom's penalty; after each
 	// failure the pause before the next doubles, up to longestPause points. It is one
 	// longer for each atomsPerPause at work, since a large fit gains least for the cost.
 	widths                                     []float64
 	relaxedTol, leastGain                      float64
 	relaxedSweeps, longestPause, atomsPerPause int
+	// A relaxation takes Newton steps on at most relaxedOrder times the rows. With about as
+	// many entries as rows, they would drop one at a time.
+	relaxedOrder float64
 	// From hardFrom times the rows, up to rows²/atoms, a true support may still be found,
 	// but the descent easily misses it. There each point is relaxed, by hardWidths.
 	hardFrom   float64
@@ -77,7 +79,7 @@ var tuning = struct {
 	fall: 0.85, longestStride: 4, plateau: 0.05, floor: 1e-8, resolution: 2e-5, firstLevel: 1e-4,
 	lookAhead: 0.9, admitted: 10,
 	widths: []float64{2, 0.6}, relaxedTol: 0.05, relaxedSweeps: 30, leastGain: 1e-3, longestPause: 4, atomsPerPause: 100,
-	hardFrom: 0.3, hardWidths: []float64{4, 2, 1, 0.5, 0.25},
+	relaxedOrder: 0.75, hardFrom: 0.3, hardWidths: []float64{4, 2, 1, 0.5, 0.25},
 	rounding: 4e-15, unresolved: 1e3, vanished: 1e-12, margin: 0.2, leastTol: 1e-9, foldTol: 5e-3,
 	stepCost: 100, projectedTries: 3, maxHalvings: 20, maxGram: 1000, maxOrder: 4000,
 }

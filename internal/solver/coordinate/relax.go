@@ -62,9 +62,8 @@ func (f *fit) relax(ctx context.Context, lambda float64) bool {
 	phi, tol, level, penalty := f.phi, f.tol, f.level, f.lambda*f.objective()
 
 	f.phi, f.weights, f.tol = prox.L1(), make([]float64, len(f.Atoms)), tuning.relaxedTol
-	// With about as many entries as rows, Newton's method would drop them one step at a time.
 	maxOrder := f.maxOrder
-	f.maxOrder = min(maxOrder, int(0.75*rows))
+	f.maxOrder = min(maxOrder, int(tuning.relaxedOrder*rows))
 	for _, width := range widths {
 		for a, w := range f.Weights {
 			if w > 0 && f.curvature[a] > 0 {

@@ -34,6 +34,9 @@ type Options struct {
 	// ℓ1 takes ConvexBlocks. After each later block, Narrowing multiplies the smoothing.
 	ConvexBlocks int
 	Narrowing    float64
+	// Under a limit of products, ℓ1 ends when it has taken ConvexShare times the blocks that
+	// are left, and the smoothing falls fast enough to be multiplied by Span in the rest.
+	ConvexShare, Span float64
 	// The run ends when ‖u − x‖ is Met times ‖x‖, or has not halved for Patience blocks
 	// and for as many as came before.
 	Met      float64
@@ -46,7 +49,7 @@ type Options struct {
 func Defaults() Options {
 	return Options{
 		Relaxation: 1.7, BlockSteps: 10, Threshold: 0.5, Gain: 0.3, ConvexBlocks: 30,
-		Narrowing: 0.9, Met: 1e-10, Patience: 100, LastWork: math.Inf(1),
+		Narrowing: 0.9, ConvexShare: 1.0 / 3, Span: 1e-4, Met: 1e-10, Patience: 100, LastWork: math.Inf(1),
 	}
 }
 
@@ -117,12 +120,12 @@ func (s *solver) graduate(blocks int, apart float64) bool {
 	switch {
 	case s.Terms.Convex() || s.Level == separable.Unsmoothed:
 		return false
-	case s.Level == 0 && float64(blocks) < min(float64(s.ConvexBlocks), left/3):
+	case s.Level == 0 && float64(blocks) < min(float64(s.ConvexBlocks), s.ConvexShare*left):
 		return true
 	case s.Level > 0 && s.Width < s.Terms.Typical(s.u) && apart > math.Sqrt(s.Met):
 		return false
 	}
-	s.Narrow(s.Terms, s.cost, s.u, min(s.Narrowing, math.Pow(1e-4, 1/max(left, 1))))
+	s.Narrow(s.Terms, s.cost, s.u, min(s.Narrowing, math.Pow(s.Span, 1/max(left, 1))))
 	return true
 }
 

@@ -11,16 +11,21 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 )
 
-// uneven is the ratio of the rows' root mean square norm to their geometric mean
-// norm from which they are worth evening out.
-const uneven = 2
+// tuning has the method's constants.
+var tuning = struct {
+	// uneven is the ratio of the rows' root mean square norm to their geometric mean
+	// norm from which they are worth evening out.
+	uneven float64
+	// A row is left weak if its share of the signal is within aboveNoise times its share
+	// of the noise, or if it is below weakest times the typical row.
+	aboveNoise, weakest float64
+}{uneven: 2, aboveNoise: 10, weakest: 1e-8}
 
 // Weights returns a factor for each row, or nil if the rows are even already.
 func Weights(p *problem.Problem) []float64 {
 	weights := p.K.RowNorms(p.Terms)
 	rows, total := float64(len(weights)), problem.Norm(weights)
-	// A row whose share of the signal is near its share of the noise is left weak.
-	floor := max(10*p.Sigma/p.RHSNorm, 1e-8) * total / math.Sqrt(rows)
+	floor := max(tuning.aboveNoise*p.Sigma/p.RHSNorm, tuning.weakest) * total / math.Sqrt(rows)
 	logs, kept := 0.0, 0.0
 	for i, length := range weights {
 		weights[i] = 1 / math.Hypot(length, floor)
@@ -31,7 +36,7 @@ func Weights(p *problem.Problem) []float64 {
 		}
 	}
 	typical := total / math.Sqrt(kept)
-	if !(typical*math.Exp(logs/kept) > uneven) {
+	if !(typical*math.Exp(logs/kept) > tuning.uneven) {
 		return nil
 	}
 	floats.Scale(typical, weights)

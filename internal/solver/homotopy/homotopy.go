@@ -89,10 +89,10 @@ func (s *solver) rounds() *certify.Candidate {
 				}
 			}
 		}
-		if s.Landed || s.fit.squared < 0.98*lastFall.squared || round == 0 {
+		if s.Landed || s.fit.squared < s.Gain*lastFall.squared || round == 0 {
 			lastFall.theta, lastFall.squared = s.theta, s.fit.squared
 		}
-		tooManyNonzeros, stagnant := s.survey.Free > 2*s.K.Height+s.K.Width/100, s.theta < 1e-4*lastFall.theta
+		tooManyNonzeros, stagnant := s.survey.Free > 2*s.K.Height+s.K.Width/100, s.theta < s.Stagnant*lastFall.theta
 		if !moving || s.SlowRounds > s.MaxSlowRounds || s.Curvature > s.MaxCurvature || tooManyNonzeros || stagnant {
 			break
 		}
@@ -142,14 +142,14 @@ func (s *solver) choose() (lowest float64, newcomers int) {
 	if s.theta == 0 { // nothing pulls but the atoms that are kept anyway
 		s.theta = 1e-6 * s.fit.squared / max(s.Terms.Value(s.x), 1e-100)
 	}
-	lowest = max(min(s.theta, top), s.theta/1e3) / s.Ratio
+	lowest = max(min(s.theta, top), s.theta/s.Skip) / s.Ratio
 	if s.Landed {
-		lowest = s.theta / 1.25
+		lowest = s.theta / s.LandedRatio
 	} else if s.Mu > 0 {
 		lowest = max(lowest, 1/s.Mu)
 	}
 	_, atoms := s.Ranks.Offset(s.Terms.Atoms)
-	limit := max(s.Intake*float64(s.survey.Free), s.RowIntake*float64(s.K.Rows), 16) * float64(atoms) / float64(s.K.Width)
+	limit := max(s.Intake*float64(s.survey.Free), s.RowIntake*float64(s.K.Rows), s.LeastIntake) * float64(atoms) / float64(s.K.Width)
 	var cut float64
 	s.atoms, cut, newcomers = s.screen.Choose(s.Terms, s.atoms, s.Margin*lowest, s.theta, int(limit)+1)
 	lowest = max(lowest, min(cut, s.theta/s.Stride))

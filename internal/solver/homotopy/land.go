@@ -25,7 +25,7 @@ func (s *solver) land() landing {
 		return s.settleInequalities(tol)
 	}
 	if s.survey.Free > s.LargeSupport && !s.Terms.Convex() {
-		if end := s.settle(0.3); end != settled {
+		if end := s.settle(s.Rough); end != settled {
 			return end
 		}
 		if s.set.Linearised, s.npg.LMin = false, s.MinCurvature; !s.spent() {
@@ -40,7 +40,7 @@ func (s *solver) land() landing {
 // stricter each time. κ doubles while the multipliers are slow to settle.
 func (s *solver) settleInequalities(tol float64) landing {
 	previous := math.Inf(1)
-	for loose, updates := 0.1, 0; updates < 200; loose, updates = loose/2, updates+1 {
+	for loose, updates := s.FirstUpdate, 0; updates < s.MaxUpdates; loose, updates = loose/2, updates+1 {
 		if end := s.settle(max(loose, tol)); end != settled {
 			return end
 		}
@@ -65,9 +65,9 @@ func (s *solver) settleInequalities(tol float64) landing {
 // settle iterates until the stationarity is within tol. It gives up when for a while
 // that has not halved and no entry has left: soon, if Newton's method could take over cheaply.
 func (s *solver) settle(tol float64) landing {
-	patience := 60
-	if free := float64(s.survey.Free); free*free*float64(s.K.Height) > 3e3*s.K.Cost(system.Selected) || s.Memory.Lacking > 0 {
-		patience = 400
+	patience := s.Patience
+	if free := float64(s.survey.Free); free*free*float64(s.K.Height) > s.GramProducts*s.K.Cost(system.Selected) || s.Memory.Lacking > 0 {
+		patience = s.LongPatience
 	}
 	s.inspect()
 	lowest, fewest, since, first := math.Inf(1), s.survey.Free, 0, s.theta
@@ -88,7 +88,7 @@ func (s *solver) settle(tol float64) landing {
 		if since++; distance < lowest/2 || s.survey.Free < fewest {
 			lowest, fewest, since = distance, min(fewest, s.survey.Free), 0
 		}
-		if s.theta < first/100 && s.height() > 0 {
+		if s.theta < s.OutOfReach*first && s.height() > 0 {
 			return outOfReach
 		}
 		if since > patience || s.spent() {

@@ -24,7 +24,7 @@ func (s *solver) descend(lowest float64) bool {
 		if up := want > s.theta; up != rising && i > 0 {
 			swing, rising = math.Sqrt(swing), up
 		} else if rising = up; up || !s.Landed {
-			swing = min(math.Pow(swing, 1.5), s.Stride)
+			swing = min(math.Pow(swing, s.Recovery), s.Stride)
 		}
 		free := s.survey.Free
 		move, ok := s.step(min(max(want, s.theta/swing), s.theta*swing))
@@ -37,8 +37,8 @@ func (s *solver) descend(lowest float64) bool {
 			near++
 		}
 		small := move.Curvature*math.Sqrt(move.SquaredDistance) <= s.Slack*math.Sqrt(s.survey.GG)
-		steady := math.Abs(float64(s.survey.Free-free)) <= float64(free)/500
-		if small && (s.theta == lowest || math.Abs(height) <= s.OnBoundary && steady) || near >= s.RoundLimit/5 && height <= s.OnBoundary {
+		steady := math.Abs(float64(s.survey.Free-free)) <= float64(free/s.SteadyRatio)
+		if small && (s.theta == lowest || math.Abs(height) <= s.OnBoundary && steady) || near >= s.RoundLimit/s.NearRatio && height <= s.OnBoundary {
 			break
 		}
 	}

@@ -74,7 +74,7 @@ func (c *Coder) Run(x, b []float64, fit Fit, maxSteps int) (multiplier float64, 
 	if c.rest <= fit.Sigma*fit.Sigma {
 		return 0, 0, true
 	}
-	c.fit, c.b, c.measured, c.steps, c.limit = fit, b, c.rest, 0, min(maxSteps, options.steps*(c.room+c.cols/8+4))
+	c.fit, c.b, c.measured, c.steps, c.limit = fit, b, c.rest, 0, min(maxSteps, tuning.steps*(c.room+c.cols/8+4))
 	c.support, c.x, c.g, c.sign, c.pinned = c.support[:0], c.x[:0], c.g[:0], c.sign[:0], c.pinned[:0]
 	c.best = c.best[:0]
 	c.smooth(0)
@@ -123,7 +123,7 @@ func (c *Coder) enter(j int, direction float64) (from float64, ok bool) {
 		c.shift(len(c.x), from)
 	}
 	c.x, c.g, c.sign = append(c.x, from), append(c.g, 0), append(c.sign, heading(from, direction))
-	if c.rest < options.cancellation*c.measured {
+	if c.rest < tuning.cancellation*c.measured {
 		c.measure()
 	}
 	return from, true

@@ -19,7 +19,7 @@ func (c *Coder) search() bool {
 		}
 	}
 	c.extend()
-	if float64(len(c.best)) > options.doubtful*float64(c.rows) {
+	if float64(len(c.best)) > tuning.doubtful*float64(c.rows) {
 		c.graduate()
 	}
 	return !math.IsInf(c.bestMerit, 1)
@@ -40,19 +40,19 @@ func (c *Coder) extend() {
 func (c *Coder) graduate() {
 	width := 0.0
 	for _, e := range c.best {
-		width = max(width, options.firstWidth*c.terms.Scale.At(e.column)*math.Abs(e.value))
+		width = max(width, tuning.firstWidth*c.terms.Scale.At(e.column)*math.Abs(e.value))
 	}
-	for range options.widths {
+	for range tuning.widths {
 		if c.terms.Phi.Slope(width) > 0 {
 			c.smooth(width)
 			c.retangent()
-			c.descend(options.roughTol)
+			c.descend(tuning.roughTol)
 		}
 		width /= 2
 	}
 	c.smooth(0)
 	c.retangent()
-	c.settle(options.roughTol)
+	c.settle(tuning.roughTol)
 	c.extend()
 }
 
@@ -68,7 +68,7 @@ func (c *Coder) addStrongest() bool {
 			break
 		}
 		if move := (c.corr[j] + c.level*c.pull[j]) / c.left[j]; c.add(j, move, move) {
-			c.settle(options.roughTol)
+			c.settle(tuning.roughTol)
 			return true
 		}
 		c.down[j], c.up[j] = 0, 0

@@ -6,8 +6,8 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 )
 
-// options has the method's constants.
-var options = struct {
+// tuning has the method's constants.
+var tuning = struct {
 	// leastWeight stands in for a weight of 0, as a share of the least other weight
 	// per unit column. Such entries then enter first, and need no case of their own.
 	leastWeight float64
@@ -93,7 +93,7 @@ func NewPlan(d *Dictionary, terms *separable.Terms, tol float64, maxSupport int)
 	}
 	for j := range d.width {
 		if p.atZero.shut(j); j < d.cols && d.squares[j] > 0 {
-			w := max(p.weight[j], options.leastWeight*least*d.Norm(j))
+			w := max(p.weight[j], tuning.leastWeight*least*d.Norm(j))
 			// For φ = √t a column lowers ‖r‖²/2 + θΦ if |c|³/left > 27θ²w²s/8.
 			p.merit[j], p.unpenalised = math.Cbrt(terms.Scale.At(j)/(w*w)), p.unpenalised || p.weight[j] == 0
 			if p.convex {
@@ -111,10 +111,10 @@ func (p *Plan) open(g *gates, j int, x, ratio float64) {
 	g.shut(j)
 	slope, merit := ratio*p.weight[j], p.merit[j]
 	if x < p.terms.Upper.At(j) {
-		g.upper[j], g.up[j] = slope*(heading(x, +1)+options.tie), merit
+		g.upper[j], g.up[j] = slope*(heading(x, +1)+tuning.tie), merit
 	}
 	if x > p.terms.Lower.At(j) {
-		g.lower[j], g.down[j] = slope*(heading(x, -1)-options.tie), merit
+		g.lower[j], g.down[j] = slope*(heading(x, -1)-tuning.tie), merit
 	}
 }
 

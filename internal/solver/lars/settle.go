@@ -13,7 +13,7 @@ import (
 // support that cannot meet the fit goes to least squares instead, as in Lawson and
 // Hanson's method. g must hold the first tangents.
 func (c *Coder) settle(tol float64) (settled bool) {
-	for range options.tangents {
+	for range tuning.tangents {
 		if c.level = 0; c.reaches() {
 			c.level = c.wanted(c.forward(c.g, 0))
 		}

@@ -15,14 +15,6 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
-const (
-	// A direction in which K's columns, at unit length, change Kx by less than
-	// negligible is taken not to change it.
-	negligible = 1e-10
-	// maxSteps bounds the proximal steps of a solve.
-	maxSteps = 150
-)
-
 // A Refutation says why no point is feasible.
 type Refutation struct {
 	Reason string
@@ -41,7 +33,7 @@ func Feasible(p *problem.Problem, x []float64, budget problem.Budget) ([]float64
 	n.Start(newton.Fit{Mu: 1}, x, nil, 1)
 	f := farkas{p, n, p.K.NewVector()}
 	var refutation *Refutation
-	for step := 0; step < maxSteps && refutation == nil && !budget.Spent(); step++ {
+	for step := 0; step < tuning.maxSteps && refutation == nil && !budget.Spent(); step++ {
 		move := n.Step(newton.Errors{})
 		r, size := n.Residual(), p.Terms.Size(n.X)
 		switch {
@@ -73,8 +65,8 @@ type farkas struct {
 func (f farkas) lowerBound(length float64) float64 {
 	grad := f.Gradient()
 	f.K.ApplyTranspose(system.All, grad, f.y)
-	lowest, leak := f.Terms.BoxBound(f.n.X, grad, negligible*length)
-	if !(leak <= negligible*length) {
+	lowest, leak := f.Terms.BoxBound(f.n.X, grad, tuning.negligible*length)
+	if !(leak <= tuning.negligible*length) {
 		return math.Inf(-1)
 	}
 	return lowest + kernel.Dot(f.y, f.n.Residual())
@@ -86,7 +78,7 @@ func (f farkas) refuteSigma() *Refutation {
 	rows := f.K.Rows
 	f.n.Multipliers(f.y)
 	length, least := problem.Norm(f.y[:rows]), problem.Norm(f.n.Residual()[:rows])
-	if bound := f.lowerBound(length) / length; !(bound > f.Sigma && bound >= least*(1-1e-5)) || least < 1e-13*f.RHSNorm {
+	if bound := f.lowerBound(length) / length; !(bound > f.Sigma && bound >= least*(1-tuning.proven)) || least < 1e-13*f.RHSNorm {
 		return nil
 	}
 	within := ""

@@ -14,7 +14,6 @@ import (
 // Kahan steps build orthonormal u and v with Av = αu + βu⁺, and Givens rotations
 // solve the bidiagonal problem as it grows.
 func LSQR(p *problem.Problem) []float64 {
-	const maxSteps = 500
 	k := p.K
 	x, v, w, next := mem.Make[float64](k.Cols), mem.Make[float64](k.Cols), mem.Make[float64](k.Cols), mem.Make[float64](k.Cols)
 	u, image := append([]float64(nil), k.RHS[:k.Rows]...), k.NewVector()
@@ -33,7 +32,7 @@ func LSQR(p *problem.Problem) []float64 {
 	diagonal := advance(v, next, 0, p.Ranks.Sum)
 	alpha, first := diagonal, diagonal
 	copy(w, v)
-	for i := 0; i < maxSteps && residual > 1e-12*p.RHSNorm && math.Abs(diagonal) > 1e-12*first && !k.Stopped(); i++ {
+	for i := 0; i < tuning.lsqrSteps && residual > 1e-12*p.RHSNorm && math.Abs(diagonal) > 1e-12*first && !k.Stopped(); i++ {
 		k.Apply(system.All, image, v)
 		beta := advance(u, image, alpha, local)
 		k.TransposeA(system.All, next, u)

@@ -13,7 +13,6 @@ import (
 // or a small solve if there are linear constraints or σ is 0. It stops looking once
 // the point is converged.
 func Multipliers(p *problem.Problem, x []float64, budget problem.Budget) *certify.Candidate {
-	const probes = 8
 	k, best := p.K, certify.Judge(p, problem.Point{X: x})
 	if best.Stationarity <= p.Tol || !p.Exact() && k.Height == k.Rows || p.Memory.Lacking > 0 {
 		return best
@@ -24,15 +23,15 @@ func Multipliers(p *problem.Problem, x []float64, budget problem.Budget) *certif
 	for atom := range n.Cost {
 		n.Cost[atom] = p.Terms.Slope(atom, p.Terms.Magnitude(x, atom))
 	}
-	length, radius, step := p.Terms.Size(x).Norm, p.Radius(), 1e-4*n.FirstStep(p, x)
+	length, radius, step := p.Terms.Size(x).Norm, p.Radius(), tuning.probeStep*n.FirstStep(p, x)
 	if radius > 0 {
-		if step *= min(1, radius/length); best.ResidualNorm > (1-1e-3)*radius {
+		if step *= min(1, radius/length); best.ResidualNorm > (1-tuning.nearBall)*radius {
 			radius = best.ResidualNorm
 		}
 	}
 	r, rhs := k.NewVector(), k.RHS
 	k.Residual(system.All, r, x)
-	for _, near := range []float64{1e-9, 1e-6, 1e-4} {
+	for _, near := range tuning.nearRows {
 		moved := slices.Clone(rhs)
 		for i, v := range r {
 			if i >= k.FirstEquality || i >= k.Rows && v > -near*length || i < k.Rows && radius == 0 {
@@ -41,7 +40,7 @@ func Multipliers(p *problem.Problem, x []float64, budget problem.Budget) *certif
 		}
 		k.RHS = moved
 		n.Start(newton.Fit{Radius: radius, Mu: p.Mu}, x, nil, step)
-		for i := 0; i < probes && !budget.Spent(); i++ {
+		for i := 0; i < tuning.probes && !budget.Spent(); i++ {
 			n.Probe()
 		}
 		k.RHS = rhs

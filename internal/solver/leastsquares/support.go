@@ -25,7 +25,7 @@ func onSupport(p *problem.Problem, x []float64, budget problem.Budget, fit newto
 // Project returns a feasible point near x on the same support, or nil.
 func Project(p *problem.Problem, x []float64, budget problem.Budget) []float64 {
 	n := onSupport(p, x, budget, newton.Fit{Radius: p.Radius()}, 1)
-	for step := 0; n != nil && step < maxSteps/3 && !budget.Spent(); step++ {
+	for step := 0; n != nil && step < tuning.projectionSteps && !budget.Spent(); step++ {
 		n.Step(newton.Errors{})
 		if p.Excess(n.Residual(), p.Terms.Size(n.X)) <= 0.5 {
 			return n.X
@@ -37,11 +37,11 @@ func Project(p *problem.Problem, x []float64, budget problem.Budget) []float64 {
 // Fit returns the point of least residual on the support of x and the unpenalised
 // atoms, within the other constraints, with its residual. Its X is nil if it did not finish.
 func Fit(p *problem.Problem, x []float64, budget problem.Budget) (at problem.Point, residual float64) {
-	n := onSupport(p, x, budget, newton.Fit{Mu: 1}, 100)
-	for step := 0; n != nil && step < maxSteps && !budget.Spent(); step++ {
+	n := onSupport(p, x, budget, newton.Fit{Mu: 1}, tuning.fitStep)
+	for step := 0; n != nil && step < tuning.maxSteps && !budget.Spent(); step++ {
 		move, r, size := n.Step(newton.Errors{}), n.Residual(), p.Terms.Size(n.X)
 		residual = problem.Norm(r[:p.K.Rows])
-		if move.Solved && move.Drift <= 1e-9*residual+1e-14*size.Norm && p.LinearExcess(r, size) <= 1 && !p.K.Stopped() {
+		if move.Solved && move.Drift <= tuning.fitTol*residual+1e-14*size.Norm && p.LinearExcess(r, size) <= 1 && !p.K.Stopped() {
 			at = problem.Point{X: n.X, Y: p.K.NewVector()}
 			n.Multipliers(at.Y)
 			break

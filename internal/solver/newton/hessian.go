@@ -30,11 +30,8 @@ type hessian struct {
 	struggled bool
 }
 
-const (
-	maxConjugate = 600
-	// vectorWork is the Work of an iteration for each row, apart from its products.
-	vectorWork = 8
-)
+// vectorWork is the Work of an iteration for each row, apart from its products.
+const vectorWork = 8
 
 func (h *hessian) init(s *Solver, factorBytes int64) {
 	h.Solver, h.factor.room = s, float64(factorBytes)/8
@@ -51,21 +48,21 @@ func (h *hessian) solve(dst, ascent []float64, tolerance float64) {
 	target := square(tolerance) * kernel.SumSquares(ascent)
 	clear(dst)
 	price, possible := h.factor.price(h)
-	limit := maxConjugate
+	limit := tuning.maxConjugate
 	if possible {
-		limit = int(min(price/(2*h.k.Cost(system.Selected)+vectorWork*float64(h.k.Height)), 20*maxConjugate))
+		limit = int(min(price/(2*h.k.Cost(system.Selected)+vectorWork*float64(h.k.Height)), float64(tuning.longestConjugate)))
 	}
 	switch {
-	case possible && h.expectDirect > 0 && limit < maxConjugate:
+	case possible && h.expectDirect > 0 && limit < tuning.maxConjugate:
 		h.expectDirect--
 	case h.conjugate(dst, target, limit, false):
 		possible = false
 	default:
-		h.expectDirect, h.struggled = 8, h.struggled || !possible
+		h.expectDirect, h.struggled = tuning.directSolves, h.struggled || !possible
 	}
 	if possible && !h.k.Stopped() {
 		h.k.Work += price
-		h.conjugate(dst, target, 8, h.factor.build(h))
+		h.conjugate(dst, target, tuning.refinements, h.factor.build(h))
 	}
 	h.whiten(dst, dst)
 }

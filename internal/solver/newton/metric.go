@@ -17,8 +17,8 @@ func (s *Solver) stretch() {
 			logs, count = logs+math.Log(r), count+1
 		}
 	}
-	typical := 10 * math.Exp(s.p.Ranks.Sum(logs)/s.p.Ranks.Sum(count))
-	limit := min(maxCondition*s.a/s.t, 1e8)
+	typical := tuning.unusual * math.Exp(s.p.Ranks.Sum(logs)/s.p.Ranks.Sum(count))
+	limit := min(tuning.maxCondition*s.a/s.t, tuning.maxStretch)
 	for a := range s.metric {
 		s.metric[a] = s.p.Metric.At(a)
 		if factor := min(ratio(a)/typical, limit); factor > 1 && s.Cost[a] > 0 {

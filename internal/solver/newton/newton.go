@@ -17,6 +17,7 @@ package newton
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
 	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
@@ -82,8 +83,8 @@ func New(k *system.System, p *separable.Terms, factorBytes int64) *Solver {
 // Start centres the solver at x, and at y unless that is nil. step is the first
 // t: about the length of x in the metric over the length of y.
 func (s *Solver) Start(fit Fit, x, y []float64, step float64) {
-	s.fit, s.t, s.a, s.longest = fit, step, step/100, 0
-	s.tRange = [2]float64{step * 1e-6, step * 1e13}
+	s.fit, s.t, s.a, s.longest = fit, step, step/tuning.firstCondition, 0
+	s.tRange = [2]float64{step * tuning.shortest, step * tuning.longest}
 	copy(s.centre, x)
 	copy(s.X, x)
 	clear(s.yCentre)
@@ -113,12 +114,6 @@ type Move struct {
 	Solved bool
 }
 
-const (
-	maxNewton = 40
-	// maxCondition bounds t/a, which is about the condition of the Newton system.
-	maxCondition = 1e12
-)
-
 // Step finds the saddle point and moves the centre there. The next step will
 // press on whichever error is above its goal.
 func (s *Solver) Step(goal Errors) Move { return s.step(goal, true) }
@@ -140,11 +135,11 @@ func (s *Solver) step(goal Errors, advance bool) Move {
 		var size float64
 		primal, dual, size = s.evaluate()
 		gap := math.Sqrt(kernel.SumSquares(s.ascent))
-		enough := max(0.2*math.Sqrt(s.a*(primal+dual)), s.Accuracy, 4e-16*size)
-		if solved = gap <= enough || stuck >= 3; solved || count == maxNewton || math.IsNaN(gap) || !s.Tick() {
+		enough := max(tuning.inexact*math.Sqrt(s.a*(primal+dual)), s.Accuracy, 4e-16*size)
+		if solved = gap <= enough || stuck >= tuning.maxStuck; solved || count == tuning.maxNewton || math.IsNaN(gap) || !s.Tick() {
 			break
 		}
-		s.linearised.solve(s.change, s.ascent, min(0.1, max(0.3*enough/gap, 1e-3)))
+		s.linearised.solve(s.change, s.ascent, min(max(tuning.linearMargin*enough/gap, tuning.tightestSolve), tuning.loosestSolve))
 		s.k.ApplyTranspose(system.All, s.q, s.change)
 		length := s.search()
 		kernel.Axpy(length, s.change, s.dy)
@@ -161,7 +156,7 @@ func (s *Solver) step(goal Errors, advance bool) Move {
 	}
 	move.Violation = math.Sqrt(move.Violation)
 	if !solved {
-		s.t, s.a = max(s.t/5, s.tRange[0]), s.a*2
+		s.t, s.a = max(s.t/tuning.retreat, s.tRange[0]), s.a*2
 		return move
 	}
 	if advance {
@@ -169,7 +164,7 @@ func (s *Solver) step(goal Errors, advance bool) Move {
 		copy(s.sCentre, s.s)
 		s.adapt(move.Errors, goal, count, primal > dual)
 	} else {
-		s.a = max(s.a/10, s.t/maxCondition)
+		s.a = max(s.a/tuning.probeTightening, s.t/tuning.maxCondition)
 	}
 	kernel.Axpy(1, s.dy, s.yCentre)
 	kernel.Axpy(1, s.dg, s.g)
@@ -189,33 +184,21 @@ func (s *Solver) step(goal Errors, advance bool) Move {
 // longer t brings optimality, but lets more entries change at once, which makes
 // Newton's method slow; so it grows only while it is needed and that has it easy.
 func (s *Solver) adapt(move, goal Errors, iterations int, primalIsSlower bool) {
-	var lengthen, tighten float64
-	switch {
-	case s.linearised.struggled || iterations > 25:
-		lengthen, tighten = 0.5, 1
-	case iterations > 14:
-		lengthen, tighten = 1, 2
-	case iterations > 8:
-		lengthen, tighten = 1.5, 3
-	case iterations > 4:
-		lengthen, tighten = 2.5, 5
-	default:
-		lengthen, tighten = 5, 10
-	}
+	next := tuning.paces[slices.IndexFunc(tuning.paces, func(p pace) bool { return s.linearised.struggled || iterations > p.iterations })]
 	s.linearised.struggled = false
 	rough, infeasible := move.Drift > goal.Drift, move.Violation > goal.Violation
 	if rough {
-		s.t *= lengthen
-	} else if iterations > 3 {
+		s.t *= next.lengthen
+	} else if iterations > tuning.easyIterations {
 		s.t /= 2
 	}
 	if s.t = min(max(s.t, s.tRange[0]), s.tRange[1]); infeasible {
-		s.a /= tighten
+		s.a /= next.tighten
 	}
-	if s.t/s.a > maxCondition && infeasible && (!rough || !primalIsSlower) {
-		s.t = max(s.a*maxCondition, s.tRange[0])
+	if s.t/s.a > tuning.maxCondition && infeasible && (!rough || !primalIsSlower) {
+		s.t = max(s.a*tuning.maxCondition, s.tRange[0])
 	}
-	s.a = max(s.a, s.t/maxCondition)
+	s.a = max(s.a, s.t/tuning.maxCondition)
 }
 
 // evaluate sets x, s and the ascent direction for the current y. It returns the

@@ -99,19 +99,19 @@ func (s *Solver) search() float64 {
 		return value
 	}
 	lo, hi, atLo, atHi := 0.0, 1.0, start, derivative(1)
-	if atHi >= -0.01*start {
+	if atHi >= tuning.overshoot*start {
 		return 1
 	}
 	// Past a kink the derivative falls steeply and straight, so the secant through
 	// the last two overshoots finds the root. Bisection keeps it honest.
 	beyond, atBeyond := math.NaN(), math.NaN()
-	for range 60 {
+	for range tuning.maxTrials {
 		next := hi - atHi*(beyond-hi)/(atBeyond-atHi)
 		if beyond = math.NaN(); !(lo < next && next < hi) {
 			next = max(lo+(hi-lo)*atLo/(atLo-atHi), math.Sqrt(lo*hi), lo+(hi-lo)/100)
 		}
 		switch value := derivative(next); {
-		case -0.01*start <= value && value <= 0.2*start:
+		case tuning.overshoot*start <= value && value <= tuning.undershoot*start:
 			return next
 		case value > 0:
 			lo, atLo = next, value

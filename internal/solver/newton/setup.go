@@ -15,7 +15,7 @@ func For(p *problem.Problem, budget problem.Budget) *Solver {
 	}
 	s := New(p.K, p.Terms, p.Memory.Factor)
 	if p.K.FirstEquality == p.K.Height {
-		s.Accuracy = 1e-3 * min(p.SigmaSlack(), p.Tol) * p.Sigma
+		s.Accuracy = tuning.negligible * min(p.SigmaSlack(), p.Tol) * p.Sigma
 	}
 	s.Tick = func() bool {
 		switch {

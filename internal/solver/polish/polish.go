@@ -31,10 +31,16 @@ type Options struct {
 	Swing float64
 	// Ridge is added to H, in units of its diagonal, so that dependent columns can be factorised.
 	Ridge float64
+	// The run gives up when θ has fallen to Collapse times its start, for the support cannot reach σ.
+	Collapse float64
+	// The share of φ's curvature in H is doubled or halved, and moves by Nudge so that it can leave and reach 0.
+	Nudge float64
 }
 
 // Defaults returns the options that suit most problems.
-func Defaults() Options { return Options{MaxSteps: 300, Swing: 4, Ridge: 1e-12} }
+func Defaults() Options {
+	return Options{MaxSteps: 300, Swing: 4, Ridge: 1e-12, Collapse: 1e-6, Nudge: 0.1}
+}
 
 // Unsuited returns why the method is not for p with so many nonzeros, or "" if it is.
 func Unsuited(p *problem.Problem, nonzeros int) string {
@@ -98,7 +104,7 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, o Optio
 		return problem.Point{X: x, Y: floats.ScaleTo(p.K.NewVector(), 1/s.theta, s.r), Theta: s.theta}
 	}
 	budget.Current = position
-	for steps, free := 0, 0; steps < o.MaxSteps && s.theta > 1e-6*start.Theta && !budget.Spent(); {
+	for steps, free := 0, 0; steps < o.MaxSteps && s.theta > o.Collapse*start.Theta && !budget.Spent(); {
 		survey := s.survey()
 		onBoundary := p.Mu > 0 || math.Abs(problem.Norm(s.r)/p.Aim()-1) <= min(p.SigmaSlack(), p.Tol)/4
 		if stationary = onBoundary && survey.Stationarity <= p.Tol/2; stationary || !s.step() {

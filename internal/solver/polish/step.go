@@ -38,7 +38,7 @@ func (s *solver) step() bool {
 func (s *solver) factorise() (slope []float64, ok bool) {
 	n, all := len(s.free), len(s.x)
 	slope, s.factor = make([]float64, all), slices.Grow(s.factor[:0], n*n)[:n*n]
-	for s.concavity = min(2*s.concavity+0.1, 1); n > 0; s.concavity = max(s.concavity/2-0.1, 0) {
+	for s.concavity = min(2*s.concavity+s.Nudge, 1); n > 0; s.concavity = max(s.concavity/2-s.Nudge, 0) {
 		for row, i := range s.free {
 			for col, j := range s.free[:row+1] {
 				s.factor[row*n+col] = s.gram[i*all+j]
@@ -56,14 +56,14 @@ func (s *solver) factorise() (slope []float64, ok bool) {
 // addCurvature adds θ∇²Φ to the factor, and sets the slope. Along an atom that is φ″, and
 // across a group φ′ over its size.
 func (s *solver) addCurvature(slope []float64) {
-	const nudge = 1e-6
+	const h = 1e-6 // of a finite difference
 	n, row := len(s.free), 0
 	for a := range s.set.Atoms {
 		_, end := s.set.Span(a)
 		size, first := s.set.Magnitude(s.x, a), row
 		for ; row < n && s.free[row] < end; row++ {
 			i, steepness := s.free[row], s.set.Slope(a, size)
-			along, across := s.concavity*(s.set.Slope(a, size*(1+nudge))-steepness)/(size*nudge), steepness/size
+			along, across := s.concavity*(s.set.Slope(a, size*(1+h))-steepness)/(size*h), steepness/size
 			slope[i] = across * s.x[i]
 			for col := first; col <= row; col++ {
 				radial := s.x[i] / size * s.x[s.free[col]] / size

@@ -29,11 +29,24 @@ type Options struct {
 	// A level gets LevelSteps proximal steps once x is feasible and MaxLevelSteps in all.
 	// The last, which has no smoothing, gets FinalSteps.
 	LevelSteps, MaxLevelSteps, FinalSteps int
+	// ε falls by a further factor of Leap below the level Late, and below Early if the
+	// support has stayed for StillLevels.
+	Leap, Early, Late float64
+	StillLevels       int
+	// A level is over when entries of Small times ε would close the violation, and the
+	// drift is Drift times the typical slope. At the last, FinalDrift holds until x is feasible.
+	Small, Drift, FinalDrift float64
+	// The last level gives up if the error has not fallen by the factor Gain in Patience steps.
+	Gain     float64
+	Patience int
 }
 
 // Smoothing returns the options that start from the given level.
 func Smoothing(level, shrink float64) Options {
-	return Options{Level: level, Shrink: shrink, BiasedLevels: 2, LevelSteps: 3, MaxLevelSteps: 40, FinalSteps: 400}
+	return Options{
+		Level: level, Shrink: shrink, BiasedLevels: 2, LevelSteps: 3, MaxLevelSteps: 40, FinalSteps: 400,
+		Leap: 30, Early: 3e-2, Late: 1e-5, StillLevels: 2, Small: 0.3, Drift: 0.03, FinalDrift: 0.003, Gain: 1.5, Patience: 50,
+	}
 }
 
 // Descent returns the options that finish what another method began.
@@ -99,8 +112,8 @@ func (s *solver) graduate() {
 				still, nonzeros = 0, size.Nonzeros
 			}
 			s.Level = min(s.Level, 1) * s.Shrink
-			if still >= 2 && s.Level < 3e-2 || s.Level < 1e-5 {
-				s.Level /= 30
+			if still >= s.StillLevels && s.Level < s.Early || s.Level < s.Late {
+				s.Level /= s.Leap
 			}
 			if steps, levels = 0, levels+1; levels == s.BiasedLevels {
 				s.Bias = nil
@@ -117,15 +130,15 @@ func (s *solver) goal(size separable.Size, level float64) newton.Errors {
 	if size.Nonzeros == 0 {
 		return newton.Errors{}
 	}
-	small := 0.3 * min(level, 0.3) * size.Norm / math.Sqrt(float64(size.Nonzeros))
-	return newton.Errors{Violation: small * small / (small + 2*s.Sigma), Drift: 0.03 * s.typicalSlope()}
+	small := s.Small * min(level, s.Small) * size.Norm / math.Sqrt(float64(size.Nonzeros))
+	return newton.Errors{Violation: small * small / (small + 2*s.Sigma), Drift: s.Drift * s.typicalSlope()}
 }
 
 // finish takes steps with the weights of Φ itself until the evidence holds.
 func (s *solver) finish() (best *certify.Candidate) {
 	n, lowest, since := s.inner, math.Inf(1), 0
 	move, goal := newton.Move{Solved: true}, newton.Errors{}
-	for step := 0; step < s.FinalSteps && since < s.FinalSteps/8; step++ {
+	for step := 0; step < s.FinalSteps && since < s.Patience; step++ {
 		if move.Solved {
 			s.weigh(n.X)
 		}
@@ -148,9 +161,9 @@ func (s *solver) finish() (best *certify.Candidate) {
 			break
 		}
 		if goal.Drift = 0; !c.Feasible && move.Solved { // feasibility comes first
-			goal.Drift = 0.003 * s.typicalSlope()
+			goal.Drift = s.FinalDrift * s.typicalSlope()
 		}
-		if since++; max(c.Stationarity/s.Tol, c.Excess) < lowest/1.5 {
+		if since++; max(c.Stationarity/s.Tol, c.Excess) < lowest/s.Gain {
 			lowest, since = max(c.Stationarity/s.Tol, c.Excess), 0
 		}
 	}

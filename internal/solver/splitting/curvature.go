@@ -12,15 +12,11 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
-// Lanczos's method approaches an eigenvalue from below. It ends after lanczosSteps, or
-// when a step adds less than the share lanczosGain, and safety makes up for the rest.
-const lanczosSteps, lanczosGain, safety = 24, 1e-3, 1.05
-
 // curvatures returns the L of each block.
 func curvatures(p *problem.Problem) (curvature [blocks]float64) {
 	k, t := p.K, p.Analysis.Terms
 	dx, r, scaled := mem.Make[float64](p.Analysis.Rows), k.NewVector(), mem.Make[float64](k.Cols)
-	curvature[onD] = largestEigenvalue(k.Cols, lanczosSteps, func(dst, v []float64) {
+	curvature[onD] = largestEigenvalue(k.Cols, tuning.lanczosSteps, func(dst, v []float64) {
 		k.ApplyD(dx, v)
 		if t.Metric.Each == nil {
 			floats.Scale(1/t.Metric.All, dx)
@@ -36,7 +32,7 @@ func curvatures(p *problem.Problem) (curvature [blocks]float64) {
 			dst[j] = v[j] / math.Sqrt(p.Terms.Metric.At(j))
 		}
 	}
-	steps := int(min(lanczosSteps, k.ProductsLeft()/8))
+	steps := int(min(float64(tuning.lanczosSteps), k.ProductsLeft()/8))
 	curvature[onA] = largestEigenvalue(k.Cols, steps, func(dst, v []float64) {
 		rescale(scaled, v)
 		k.Apply(system.All, r, scaled)
@@ -76,7 +72,7 @@ func largestEigenvalue(n, steps int, apply func(dst, v []float64)) float64 {
 			break
 		}
 		last := largest
-		if largest = eigen.Values(nil)[i]; beta <= 1e-8*largest || i+1 >= fewest && largest <= last*(1+lanczosGain) {
+		if largest = eigen.Values(nil)[i]; beta <= 1e-8*largest || i+1 >= fewest && largest <= last*(1+tuning.lanczosGain) {
 			break
 		}
 		if i+1 == steps && steps < fewest { // too few to trust
@@ -88,5 +84,5 @@ func largestEigenvalue(n, steps int, apply func(dst, v []float64)) float64 {
 	if !(largest > 0) {
 		return 1
 	}
-	return safety * largest
+	return tuning.safety * largest
 }

@@ -44,8 +44,8 @@ func (e *epoch) add(at problem.Point) {
 func (e *epoch) over(step int, now float64) bool {
 	rising := now > e.lastError
 	e.lastError = now
-	return now <= constants.sufficient*e.firstError || rising && now <= constants.necessary*e.firstError ||
-		float64(step-e.began) >= constants.longest*float64(step-e.origin)
+	return now <= tuning.sufficient*e.firstError || rising && now <= tuning.necessary*e.firstError ||
+		float64(step-e.began) >= tuning.longest*float64(step-e.origin)
 }
 
 // primalError is the error that a longer step in x would lower.
@@ -59,7 +59,7 @@ func convexError(c *certify.Conditions) float64 {
 // adapt follows an audit: it restarts if that is due, and moves the weights on.
 func (r *run) adapt() {
 	e := &r.epoch
-	if interval := constants.period * constants.trialEvery; r.steps <= interval || (r.steps-e.began)%interval == 0 {
+	if interval := tuning.period * tuning.trialEvery; r.steps <= interval || (r.steps-e.began)%interval == 0 {
 		r.considerRestart(r.steps-e.origin > interval)
 	}
 	before := r.schedule
@@ -118,12 +118,12 @@ func (s *stepper) adaptRatios(from, to problem.Point, found *certify.Conditions)
 		case b != onD && asked[b] == 0: // slack constraints should not hold x back
 			s.ratio[b] = min(ratio, max(ratio/2, s.ratio[onD]/s.column/4))
 			continue
-		case found.Balance > constants.unbalanced && b != onD && ratio*s.column > constants.widest*s.ratio[onD]:
-			travel, balance = min(travel, 1), constants.unbalanced/found.Balance
-		case balance < constants.lopsided:
+		case found.Balance > tuning.unbalanced && b != onD && ratio*s.column > tuning.widest*s.ratio[onD]:
+			travel, balance = min(travel, 1), tuning.unbalanced/found.Balance
+		case balance < tuning.lopsided:
 			travel = min(travel, 1)
 		}
-		s.ratio[b] *= nudge(travel, constants.travelGain) * nudge(balance, constants.errorGain)
+		s.ratio[b] *= nudge(travel, tuning.travelGain) * nudge(balance, tuning.errorGain)
 	}
 }
 
@@ -132,7 +132,7 @@ func nudge(factor, gain float64) float64 {
 	if !(factor > 0) {
 		return 1
 	}
-	return math.Pow(min(max(factor, 1/constants.widest), constants.widest), gain)
+	return math.Pow(min(max(factor, 1/tuning.widest), tuning.widest), gain)
 }
 
 // distance returns ‖u − v‖ in the metric of the terms.

@@ -36,10 +36,6 @@ type lander struct {
 	seen, stuck, hopeless bool
 }
 
-// A landing aims inside the ball by the share overshoot of how far it starts outside, but
-// by no more than the share deepest of σ. It ends halfway to that aim.
-const overshoot, deepest = 0.25, 0.1
-
 func newLander(p *problem.Problem) *lander {
 	k := p.K
 	return &lander{
@@ -56,7 +52,7 @@ func (l *lander) start(x []float64) {
 		l.radius = 0
 		l.minimise(x, penalisedSteps, 0, func() bool { return false })
 	}
-	if _, feasible := l.land(x, constants.firstSteps, 0); feasible {
+	if _, feasible := l.land(x, tuning.firstSteps, 0); feasible {
 		l.refuge, l.refugeR = slices.Clone(x), slices.Clone(l.r)
 	}
 }
@@ -80,7 +76,7 @@ func (l *lander) land(x []float64, steps int, leave float64) (taken int, feasibl
 	}
 	rows := l.K.Rows
 	outside := max(math.Sqrt(l.K.Residual(system.All, l.r, x))-l.Sigma, 0)
-	if l.radius = l.Sigma - min(overshoot*outside, deepest*l.Sigma); l.Mu > 0 {
+	if l.radius = l.Sigma - min(tuning.overshoot*outside, tuning.deepest*l.Sigma); l.Mu > 0 {
 		l.radius = math.Inf(1)
 	}
 	enough := (l.Sigma+l.radius)/2 + problem.SigmaTolerance/2*l.Sigma

@@ -36,9 +36,9 @@ type schedule struct {
 }
 
 func newSchedule(p *problem.Problem, weights, dx []float64, slow bool) schedule {
-	s := schedule{Problem: p, weights: weights, smoothing: 1, eagerness: 1, decay: constants.decay, products: p.K.ProductsLeft()}
+	s := schedule{Problem: p, weights: weights, smoothing: 1, eagerness: 1, decay: tuning.decay, products: p.K.ProductsLeft()}
 	if slow {
-		s.decay = math.Pow(s.decay, 1/constants.slower)
+		s.decay = math.Pow(s.decay, 1/tuning.slower)
 	}
 	if s.startSmoothing(dx); p.Analysis.Terms.Convex() {
 		s.phase = exact
@@ -66,7 +66,7 @@ func (s *schedule) startSmoothing(z []float64) {
 
 // skip goes straight to the last phase.
 func (s *schedule) skip(z []float64) {
-	s.phase, s.smoothing = exact, s.smoothing*constants.near
+	s.phase, s.smoothing = exact, s.smoothing*tuning.near
 	s.reweigh(z)
 }
 
@@ -75,10 +75,10 @@ func (s *schedule) skip(z []float64) {
 // all the weights have grown alike, which is 1 but at the end of the convex phase.
 func (s *schedule) advance(z []float64, found *certify.Conditions) (factor float64) {
 	t, lag := s.Analysis.Terms, max(found.Split, found.Balance)
-	ready, haste := lag <= constants.settled, s.haste()
+	ready, haste := lag <= tuning.settled, s.haste()
 	switch factor = 1; {
 	case t.Convex():
-	case s.phase == convex && (ready && found.Fit <= 10*constants.settled || haste > 0):
+	case s.phase == convex && (ready && found.Fit <= 10*tuning.settled || haste > 0):
 		before := t.Phi.Slope(s.smoothing)
 		if s.startSmoothing(z); s.Mu == 0 {
 			factor = t.Phi.Slope(s.smoothing) / before
@@ -88,13 +88,13 @@ func (s *schedule) advance(z []float64, found *certify.Conditions) (factor float
 		}
 		s.reweigh(z)
 	case s.phase == graduated && (ready || haste > 0):
-		if s.smoothing *= min(s.decay, math.Pow(constants.near/max(found.Slope, constants.near), haste)); found.Slope <= constants.near {
+		if s.smoothing *= min(s.decay, math.Pow(tuning.near/max(found.Slope, tuning.near), haste)); found.Slope <= tuning.near {
 			s.phase = exact
 		}
 		s.reweigh(z)
-	case s.phase == exact && lag <= s.eagerness*constants.lag*found.Slope:
+	case s.phase == exact && lag <= s.eagerness*tuning.lag*found.Slope:
 		if s.reweigh(z) > max(s.Tol, found.Slope)/2 {
-			s.smoothing *= constants.lateDecay
+			s.smoothing *= tuning.lateDecay
 		}
 	}
 	return factor
@@ -103,13 +103,12 @@ func (s *schedule) advance(z []float64, found *certify.Conditions) (factor float
 // haste returns 0 until a limit on the products calls for graduation, ready or not. Then
 // it is the share of what remains of graduation that must be done before the next audit.
 func (s *schedule) haste() float64 {
-	const from, to = 0.75, 0.2 // shares of the products that are left
 	left := s.K.ProductsLeft()
-	if !(left < from*s.products) {
+	if !(left < tuning.hasteFrom*s.products) {
 		return 0
 	}
-	perAudit := float64(2 * constants.period)
-	return perAudit / max(left-to*s.products, perAudit)
+	perAudit := float64(2 * tuning.period)
+	return perAudit / max(left-tuning.hasteTo*s.products, perAudit)
 }
 
 // reweigh sets the weights. In the exact phase it returns the error in the slopes that the

@@ -17,8 +17,8 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/problem"
 )
 
-// constants has what the method leaves open.
-var constants = struct {
+// tuning has the method's constants.
+var tuning = struct {
 	// relaxation lengthens each step. Any value below 2 converges.
 	relaxation float64
 	// period is the number of steps between audits, each of which costs about two steps.
@@ -53,8 +53,23 @@ var constants = struct {
 	// doubtAfter steps, the problem may have none.
 	firstSteps, doubtAfter int
 	// The method has stalled if no error has been the least for patience steps, and for
-	// as many as came before.
+	// as many as came before. To count as the least, it must be gain times the least before.
 	patience int
+	gain     float64
+
+	// Under a limit of products, graduation is hurried from when the share hasteFrom of
+	// them is left, so as to end when the share hasteTo is.
+	hasteFrom, hasteTo float64
+	// A landing aims inside the ball by the share overshoot of how far it starts outside, but
+	// by no more than the share deepest of σ. It ends halfway to that aim.
+	overshoot, deepest float64
+	// Lanczos's method approaches an eigenvalue from below. It ends after lanczosSteps, or
+	// when a step adds less than the share lanczosGain, and safety makes up for the rest.
+	lanczosSteps        int
+	lanczosGain, safety float64
+	// The search for the multipliers of a given x takes explainSteps, or ends at an error of explainTol.
+	explainSteps int
+	explainTol   float64
 }{
 	relaxation: 1.8, period: 20, trialEvery: 3, sampleEvery: 5,
 	sufficient: 0.2, necessary: 0.8, longest: 0.36,
@@ -62,7 +77,9 @@ var constants = struct {
 	decay: 0.89, slower: 4, settled: 1e-2, near: 5e-3,
 	lag: 20, lateDecay: 0.3, calming: 4, circling: 500,
 	firstSteps: 60, doubtAfter: 1000,
-	patience: 50_000,
+	patience: 50_000, gain: 0.9,
+	hasteFrom: 0.75, hasteTo: 0.2, overshoot: 0.25, deepest: 0.1,
+	lanczosSteps: 24, lanczosGain: 1e-3, safety: 1.05, explainSteps: 5000, explainTol: 1e-6,
 }
 
 // Options adapts a run. The zero value is good.
@@ -118,11 +135,10 @@ func Run(p *problem.Problem, start problem.Point, budget problem.Budget, options
 // Explain returns x with the multipliers that suit it best, of those that the method
 // passes on its way from x to the nearest solution.
 func Explain(p *problem.Problem, x []float64, budget problem.Budget) problem.Point {
-	const steps, fineEnough = 5000, 1e-6
 	r := newRun(p, problem.Point{X: x}, budget, Options{})
 	r.schedule.skip(r.now.Split)
 	best, least := problem.Point{X: x}, math.Inf(1)
-	for r.steps < steps && r.advance() {
+	for r.steps < tuning.explainSteps && r.advance() {
 		at := r.now
 		at.X = x
 		if found := r.auditor.Audit(at); found.Stationarity()+found.Gap < least {
@@ -131,7 +147,7 @@ func Explain(p *problem.Problem, x []float64, budget problem.Budget) problem.Poi
 			}
 			copyPoint(best, at)
 		}
-		if r.found.Optimal(fineEnough) {
+		if r.found.Optimal(tuning.explainTol) {
 			break
 		}
 		r.adapt()
@@ -170,16 +186,16 @@ func (r *run) advance() bool {
 		t := r.Analysis.Terms
 		r.objective, r.nonzeros = t.Value(r.now.Split), t.Size(r.now.Split).Nonzeros
 	}
-	for left := constants.period; left > 0; left-- {
+	for left := tuning.period; left > 0; left-- {
 		if !r.affords(2) {
 			return false
 		}
-		relaxation := constants.relaxation
+		relaxation := tuning.relaxation
 		if left == 1 {
 			relaxation = 1
 		}
 		r.stepper.step(r.now, relaxation)
-		if r.steps++; r.steps%constants.sampleEvery == 0 {
+		if r.steps++; r.steps%tuning.sampleEvery == 0 {
 			r.epoch.add(r.now)
 		}
 		r.budget.Tick(r.objective, r.found.ResidualNorm, r.nonzeros)
@@ -214,7 +230,7 @@ func (r *run) converged() (problem.Point, bool) {
 	at.X = r.trial.X
 	copy(at.X, r.now.X)
 	r.lander.pinned = true // a bound that x left would no longer balance its part of the gradient
-	taken, feasible := r.lander.land(at.X, max(r.steps/2, constants.firstSteps), r.reserve+2)
+	taken, feasible := r.lander.land(at.X, max(r.steps/2, tuning.firstSteps), r.reserve+2)
 	r.lander.pinned = false
 	r.nextLanding = r.steps + 2*taken
 	if !feasible || !r.affords(2) {
@@ -229,27 +245,27 @@ func (r *run) converged() (problem.Point, bool) {
 // convex problem is solved well enough before the next is set, Φ can only fall.
 func (r *run) stalled() bool {
 	worst := max(r.found.Stationarity(), r.found.Gap/certify.GapTolerance)
-	if worst < 0.9*r.record || r.steps == r.epoch.origin+constants.period {
+	if worst < tuning.gain*r.record || r.steps == r.epoch.origin+tuning.period {
 		r.record, r.recordStep = worst, r.steps
 	}
-	if r.schedule.phase == exact && r.steps-max(r.recordStep, r.calmed) > max(constants.circling, r.steps/4) {
-		r.schedule.eagerness /= constants.calming
+	if r.schedule.phase == exact && r.steps-max(r.recordStep, r.calmed) > max(tuning.circling, r.steps/4) {
+		r.schedule.eagerness /= tuning.calming
 		r.calmed = r.steps
 	}
-	return math.IsNaN(worst) || r.steps-r.recordStep > max(constants.patience, r.recordStep)
+	return math.IsNaN(worst) || r.steps-r.recordStep > max(tuning.patience, r.recordStep)
 }
 
 // refuted reports whether the problem has been proved infeasible. The proof is asked for
 // only if a landing has come to rest outside the constraints, or a long one has failed.
 func (r *run) refuted() bool {
 	l, refute := r.lander, r.options.Refute
-	if refute == nil || l.seen || !l.stuck && r.steps < constants.doubtAfter {
+	if refute == nil || l.seen || !l.stuck && r.steps < tuning.doubtAfter {
 		return false
 	}
 	r.options.Refute = nil
 	x := r.trial.X
 	copy(x, r.now.X)
-	if _, feasible := l.land(x, constants.doubtAfter/2, r.reserve); feasible || !l.hopeless || !r.affords(2) {
+	if _, feasible := l.land(x, tuning.doubtAfter/2, r.reserve); feasible || !l.hopeless || !r.affords(2) {
 		return false
 	}
 	proved := refute(x)
@@ -263,7 +279,7 @@ func (r *run) last() problem.Point {
 	for j, v := range x {
 		x[j] = r.Terms.Clamp(j, v)
 	}
-	if _, feasible := r.lander.land(x, max(r.steps/2, constants.firstSteps), 0); !feasible {
+	if _, feasible := r.lander.land(x, max(r.steps/2, tuning.firstSteps), 0); !feasible {
 		r.lander.retreat(x)
 	}
 	return r.checkpoint()

@@ -64,7 +64,7 @@ func TestLargestEigenvalueIsJustAboveTheTrueOne(t *testing.T) {
 		gram.SymOuterK(1, a.T())
 		var eigen mat.EigenSym
 		eigen.Factorize(&gram, false)
-		got := largestEigenvalue(shape[1], lanczosSteps, func(dst, v []float64) {
+		got := largestEigenvalue(shape[1], tuning.lanczosSteps, func(dst, v []float64) {
 			mat.NewVecDense(len(dst), dst).MulVec(&gram, mat.NewVecDense(len(v), v))
 		})
 		if ratio := got / slices.Max(eigen.Values(nil)); !(ratio >= 1 && ratio <= 1.06) {
@@ -96,7 +96,7 @@ func TestStepsAndAuditsAllocateNothing(t *testing.T) {
 	}))
 	r := newRun(p, problem.Point{}, p.Unlimited(), Options{})
 	if allocations := testing.AllocsPerRun(10, func() {
-		for range constants.trialEvery {
+		for range tuning.trialEvery {
 			r.advance()
 			r.adapt()
 		}

@@ -80,7 +80,7 @@ func (s *stepper) guessRatios(dx []float64, along float64) {
 	ratio := 2 * s.curvature[onD] * math.Sqrt(cmp.Or(dual, 1)/cmp.Or(primal, s.RHSNorm*s.RHSNorm/s.column, 1))
 	s.ratio = [blocks]float64{onD: ratio, onA: ratio / s.column}
 	if along > 0 && s.Mu == 0 {
-		s.ratio[onA] *= min(math.Sqrt(s.curvature[onA]/along), constants.widest)
+		s.ratio[onA] *= min(math.Sqrt(s.curvature[onA]/along), tuning.widest)
 	}
 	if s.K.Height > s.K.Rows {
 		s.ratio[onB] = ratio / s.column
