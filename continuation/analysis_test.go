@@ -147,7 +147,7 @@ func (p *cosparse) merit(res *continuation.Result) float64 {
 }
 
 func analysisSeeds() uint64 {
-	if testing.Short() {
+	if slowed() {
 		return 10
 	}
 	return 30

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -259,3 +260,10 @@ func (in *instance) audit(res *continuation.Result, tol float64) error {
 }
 
 func distance(x, y []float64) float64 { return floats.Distance(x, y, 2) / floats.Norm(y, 2) }
+
+// slowed reports whether solves take ten times as long or more: under the race
+// detector, or with -short, which is for emulation.
+func slowed() bool {
+	build, ok := debug.ReadBuildInfo()
+	return testing.Short() || ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}

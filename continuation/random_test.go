@@ -21,7 +21,7 @@ var (
 )
 
 func problemCount() int {
-	if testing.Short() {
+	if slowed() {
 		return *problems / 4
 	}
 	return *problems

@@ -160,8 +160,8 @@ func TestAwkwardMatrices(t *testing.T) {
 
 // Gradient steps see only the large rows, and Newton's method would take minutes.
 func TestUnevenRowsAtScale(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow under emulation")
+	if slowed() {
+		t.Skip("slow under emulation and the race detector")
 	}
 	t.Parallel()
 	for name, a := range map[string]testproblem.Matrix{
@@ -197,8 +197,8 @@ func TestWarmStart(t *testing.T) {
 }
 
 func TestThoroughFindsWhatL1Cannot(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow under emulation")
+	if slowed() {
+		t.Skip("slow under emulation and the race detector")
 	}
 	t.Parallel()
 	found := map[string]int{}
