@@ -231,7 +231,8 @@ func (in *instance) audit(res *continuation.Result, tol float64) error {
 			size = max(size, math.Abs(v)*mat.Norm(in.a.ColView(j), 2))
 		}
 	}
-	unit, worst, rounding := 0.0, slackness, 1e-15*size*res.Multiplier // of μ(Ax − b)
+	unit, worst := 0.0, slackness
+	rounding := 1e-15 * (size*res.Multiplier + floats.Norm(res.EqualityMultipliers, 2)) // of μ(Ax − b), or of y
 	for j, v := range x {
 		w := entry(in.Weights, j, 1)
 		lower, upper := entry(in.Lower, j, math.Inf(-1)), entry(in.Upper, j, math.Inf(1))
