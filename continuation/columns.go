@@ -58,12 +58,9 @@ func (m *model) substitute(t operator.LinearOperator) (err error) {
 	return err
 }
 
-// maxProjectionWork bounds the multiplications for orthogonalising the unpenalised
-// columns. Beyond it, as beyond the memory, the methods fit them like any others.
-const maxProjectionWork = 2e10
-
 // projectUnpenalised takes out the columns that have weight 0 and no constraint. They
-// become empty, and are fitted by least squares on the way back.
+// become empty, and are fitted by least squares on the way back. If that is too dear,
+// the methods fit them like any others.
 func (m *model) projectUnpenalised() error {
 	s := &m.spec
 	if s.Analysis != nil || !s.Ranks.Any(slices.Contains(s.Weights, 0)) {
@@ -73,11 +70,10 @@ func (m *model) projectUnpenalised() error {
 	if err != nil {
 		return err
 	}
-	a, b, span := s.A, s.RHS, new(projection.Span)
+	var span *projection.Span
+	a, b := s.A, s.RHS
 	before, count := s.Ranks.Offset(len(free))
-	entries := float64(count) * float64(len(b))
-	if count == 0 || s.Ranks.Any(16*entries > float64(m.columnBytes())) || entries*float64(count) > maxProjectionWork ||
-		s.MaxProducts > 0 && 8*count > s.MaxProducts {
+	if count == 0 || s.Ranks.Any(!projection.Affordable(len(b), count, m.columnBytes())) || s.MaxProducts > 0 && 8*count > s.MaxProducts {
 		return nil
 	}
 	s.Weights = slices.Clone(s.Weights)
@@ -110,11 +106,7 @@ func (m *model) projectUnpenalised() error {
 	}})
 	return m.withSystem(m.columnsOfA(), func(k *system.System) error {
 		err := m.findNorms(k, false)
-		var columns []float64
-		k.EachColumn(free, func(_ int, column []float64) { columns = append(columns, column...) })
-		for column := range slices.Chunk(s.Ranks.Join(columns), k.Rows) {
-			span.Add(column)
-		}
+		span = projection.SpanOf(k, free)
 		m.project(k, span, free)
 		return err
 	})

@@ -47,7 +47,10 @@ func TestInterceptAbsorbsShiftedColumns(t *testing.T) {
 		in := fewTrue(rng)
 		in.Intercept, in.Normalize = true, seed%2 == 0
 		// Whole numbers, so that the shifted columns are stored exactly.
+		noise := in.residual(in.planted)
 		in.a.Apply(func(_, _ int, v float64) float64 { return math.Round(200 * v) }, in.a)
+		floats.Scale(1.0/200, in.planted)
+		floats.SubTo(in.RHS, times(in.a, in.planted), noise)
 		want := converged(t, in.Problem)
 
 		shifts := make([]float64, len(in.planted))
@@ -132,10 +135,30 @@ func TestUnpenalisedColumnsCostNothing(t *testing.T) {
 		if err := years.truthful(got); err != nil {
 			t.Errorf("seed %d: %v", seed, err)
 		}
-		// Bounds that do not bind keep the columns in the problem.
-		years.Lower = slices.Repeat([]float64{-1e30}, len(years.Weights))
-		if res := must(continuation.Solve(t.Context(), years.Problem, nil)); res.Status == continuation.Converged && res.Objective > 1.01*want.Objective {
-			t.Errorf("seed %d: with bounds, converged at %g for %g", seed, res.Objective, want.Objective)
+	}
+}
+
+// A bound keeps an unpenalised column in the problem. The best answer is that of the
+// problem without the bound or, if that breaks it, without the column.
+func TestUnpenalisedColumnsWithBoundsCostNothing(t *testing.T) {
+	for seed := range 4 * invarianceSeeds() {
+		rng := seeded(seed)
+		in := fewTrue(rng).withTrend(rng, 1980)
+		want := converged(t, in.Problem)
+		if without := in.Problem; want.X[2] < 0 {
+			without.Weights = slices.Clone(in.Weights)
+			without.Weights[2] = math.Inf(1)
+			want = converged(t, without)
+		}
+		in.Lower = slices.Repeat([]float64{-1e30}, len(in.Weights))
+		in.Lower[2] = 0
+		got := must(continuation.Solve(t.Context(), in.Problem, nil))
+		if err := in.truthful(got); err != nil || got.Status != continuation.Converged || got.Objective > 1.01*want.Objective {
+			t.Errorf("seed %d: %s at %g for %g (%v)", seed, got.Status, got.Objective, want.Objective, err)
+		}
+		limit := 20 + rng.IntN(200)
+		if res := must(continuation.Solve(t.Context(), in.Problem, &continuation.Settings{MaxProducts: limit})); res.Products > float64(limit) {
+			t.Errorf("seed %d: %g products for a limit of %d", seed, res.Products, limit)
 		}
 	}
 }

@@ -42,3 +42,10 @@ func Weights(p *problem.Problem) []float64 {
 	floats.Scale(typical, weights)
 	return weights
 }
+
+// Weighed returns the problem with the rows of A and b multiplied by the weights, and a σ
+// that supposes the noise to be even over the rows. p may not be used until undo is called.
+func Weighed(p *problem.Problem, weights []float64) (weighed *problem.Problem, undo func()) {
+	sigma := p.Sigma * problem.Norm(weights) / math.Sqrt(float64(len(weights)))
+	return p.MapRows(func(v []float64) { floats.Mul(v, weights) }, sigma)
+}

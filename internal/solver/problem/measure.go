@@ -112,14 +112,14 @@ func (p *Problem) setMetric(norms []float64, meanSquare float64) {
 	})
 }
 
-// WeighRows returns the problem with the rows of A and b multiplied by the weights,
-// and a σ that supposes the noise to be even over the rows. The two share their
-// operators, so p may not be used until undo is called.
-func (p *Problem) WeighRows(weights []float64) (weighed *Problem, undo func()) {
-	undo = p.K.WeighRows(weights)
+// MapRows returns the problem with MA, Mb and the given σ, where rowMap multiplies by a
+// symmetric M in place. The two share their operators, so p may not be used until undo
+// is called.
+func (p *Problem) MapRows(rowMap func(v []float64), sigma float64) (mapped *Problem, undo func()) {
+	undo = p.K.MapRows(rowMap)
 	q, terms, k := *p, *p.Terms, p.K
 	q.Terms, q.gradient, q.atZero = &terms, p.Gradient(), false
-	q.Sigma, q.RHSNorm = p.Sigma*Norm(weights)/math.Sqrt(float64(k.Rows)), Norm(k.RHS[:k.Rows])
+	q.Sigma, q.RHSNorm = sigma, Norm(k.RHS[:k.Rows])
 	norms := mem.Make[float64](k.Cols)
 	k.MeasureNorms(norms, q.gradient, false)
 	q.setMetric(norms, cmp.Or(p.Ranks.Sum(math.Pow(Norm(norms), 2))/float64(k.Width), 1))

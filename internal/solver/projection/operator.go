@@ -94,7 +94,7 @@ func (o *Operator) Apply(dst, x []float64) {
 		}
 	}
 	o.LinearOperator.Apply(dst, rest)
-	o.space.remove(dst)
+	o.space.Remove(dst)
 	for _, c := range o.stored {
 		kernel.Axpy(x[c.j], c.entries, dst)
 	}
@@ -103,7 +103,7 @@ func (o *Operator) Apply(dst, x []float64) {
 // ApplyTranspose sets dst to AᵀPy.
 func (o *Operator) ApplyTranspose(dst, y []float64) {
 	copy(o.y, y)
-	o.space.remove(o.y)
+	o.space.Remove(o.y)
 	o.LinearOperator.ApplyTranspose(dst, o.y)
 	for _, c := range o.stored {
 		dst[c.j] = kernel.Dot(c.entries, y)

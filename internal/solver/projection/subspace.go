@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sparsesolve/sparsesolve/internal/numeric/kernel"
+	"github.com/sparsesolve/sparsesolve/internal/solver/system"
 )
 
 // Rounding is the share of a vector's length that storing and projecting it may
@@ -23,8 +24,8 @@ const Rounding = 16 * 0x1p-52
 
 // A Subspace is the span of the unpenalised columns.
 type Subspace interface {
-	// remove subtracts from v its part in the subspace.
-	remove(v []float64)
+	// Remove subtracts from v its part in the subspace.
+	Remove(v []float64)
 	// directions yields vectors q for which Σ⟨q, a⟩² is the squared length of the
 	// part of a column a in the subspace.
 	directions() iter.Seq[[]float64]
@@ -34,8 +35,8 @@ type Subspace interface {
 // off the error of the first, which is large beside a small remainder.
 func Project(s Subspace, v []float64) []float64 {
 	rest := slices.Clone(v)
-	s.remove(rest)
-	s.remove(rest)
+	s.Remove(rest)
+	s.Remove(rest)
 	if kernel.SumSquares(rest) <= Rounding*Rounding*kernel.SumSquares(v) {
 		clear(rest)
 	}
@@ -73,7 +74,8 @@ func (c *Constants) Coefficients(v []float64) []float64 {
 	return c.sums
 }
 
-func (c *Constants) remove(v []float64) {
+// Remove subtracts from v the constants that fit it best.
+func (c *Constants) Remove(v []float64) {
 	means := c.Coefficients(v)
 	if len(means) == 1 {
 		kernel.Axpy(-means[0], c.factors, v)
@@ -103,8 +105,27 @@ type Span struct {
 // coefficient would be so large that x, once rounded, no longer gave the fit.
 const dependent = 1e-12
 
-// Add adds a copy of the column.
-func (s *Span) Add(column []float64) {
+// maxWork bounds the multiplications for orthogonalising the columns of a Span.
+const maxWork = 2e10
+
+// Affordable reports whether the Span of so many columns is within that bound and the memory.
+func Affordable(rows, count int, maxBytes int64) bool {
+	entries := float64(rows) * float64(count)
+	return 16*entries <= float64(maxBytes) && entries*float64(count) <= maxWork
+}
+
+// SpanOf returns the span of all ranks' listed columns of A. It is collective.
+func SpanOf(k *system.System, cols []int) *Span {
+	var columns []float64
+	k.EachColumn(cols, func(_ int, column []float64) { columns = append(columns, column...) })
+	s := new(Span)
+	for column := range slices.Chunk(k.Ranks.Join(columns), k.Rows) {
+		s.add(column)
+	}
+	return s
+}
+
+func (s *Span) add(column []float64) {
 	rest, r := slices.Clone(column), make([]float64, len(s.q)+1)
 	for range 2 {
 		for i, q := range s.q {
@@ -139,7 +160,8 @@ func (s *Span) Coefficients(v []float64) []float64 {
 	return x
 }
 
-func (s *Span) remove(v []float64) {
+// Remove subtracts from v its part in the span.
+func (s *Span) Remove(v []float64) {
 	for _, q := range s.q {
 		kernel.Axpy(-kernel.Dot(q, v), q, v)
 	}

@@ -182,7 +182,7 @@ func (s *search) evenRows(budget problem.Budget) *certify.Candidate {
 		s.remark = "dropped: the rows are even already"
 		return nil
 	}
-	even, undo := s.WeighRows(weights)
+	even, undo := equilibrate.Weighed(s.Problem, weights)
 	c, how := homotopy.Run(even, problem.Point{X: s.InBox(nil)}, budget, s.firstOptions())
 	if undo(); !how.Landed {
 		return nil

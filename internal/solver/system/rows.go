@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sparsesolve/sparsesolve/internal/numeric/mem"
 	"github.com/sparsesolve/sparsesolve/internal/solver/separable"
 )
@@ -36,13 +34,14 @@ func (s *System) RowNorms(t *separable.Terms) []float64 {
 	return s.rowNorms(s.a, t, func(a int) float64 { return 1 / t.Scale.At(a) })
 }
 
-// WeighRows multiplies the rows of A and b by the weights, until undo is called.
-func (s *System) WeighRows(weights []float64) (undo func()) {
+// MapRows replaces A and b with MA and Mb, until undo is called. M is symmetric, and
+// rowMap multiplies by it in place.
+func (s *System) MapRows(rowMap func(v []float64)) (undo func()) {
 	plain := s.RHS
 	s.RHS = slices.Clone(plain)
-	floats.Mul(s.RHS[:s.Rows], weights)
-	s.weights, s.weighed = weights, make([]float64, s.Rows)
-	return func() { s.RHS, s.weights, s.weighed = plain, nil, nil }
+	rowMap(s.RHS[:s.Rows])
+	s.rowMap, s.mapped = rowMap, make([]float64, s.Rows)
+	return func() { s.RHS, s.rowMap, s.mapped = plain, nil, nil }
 }
 
 // rowNorms returns the norms of a block's rows, with each atom's columns times its

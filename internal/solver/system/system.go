@@ -40,13 +40,14 @@ type System struct {
 	order         []int
 	share         float64
 	scaled, extra []float64
-	// weights is nil, or multiplies the rows of A.
-	weights, weighed []float64
-	pending          [signals]float64
-	raised           [signals]bool
-	account          account
-	copies           copies
-	unit             []float64
+	// rowMap is nil, or the M of MapRows.
+	rowMap  func(v []float64)
+	mapped  []float64
+	pending [signals]float64
+	raised  [signals]bool
+	account account
+	copies  copies
+	unit    []float64
 }
 
 // Config is what a System is made from.
@@ -173,8 +174,8 @@ func (s *System) applyLocal(which Columns, dst, x []float64) {
 
 // complete turns Ax into Kx.
 func (s *System) complete(which Columns, dst, x []float64) {
-	if s.weights != nil {
-		floats.Mul(dst[:s.Rows], s.weights)
+	if s.rowMap != nil {
+		s.rowMap(dst[:s.Rows])
 	}
 	if s.b != nil {
 		tail := dst[s.Rows:]
@@ -219,8 +220,9 @@ func (s *System) TransposeA(which Columns, dst, y []float64) {
 		clear(dst)
 		return
 	}
-	if s.weights != nil {
-		y = floats.MulTo(s.weighed, s.weights, y)
+	if s.rowMap != nil {
+		y = append(s.mapped[:0], y...)
+		s.rowMap(y)
 	}
 	s.a.transpose(which, dst, y)
 }
