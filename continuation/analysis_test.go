@@ -146,12 +146,7 @@ func (p *cosparse) merit(res *continuation.Result) float64 {
 	return res.Objective + p.lambda*res.ResidualNorm*res.ResidualNorm
 }
 
-func analysisSeeds() uint64 {
-	if slowed() {
-		return 10
-	}
-	return 30
-}
+func analysisSeeds() uint64 { return uint64(problemCount() / 12) }
 
 func TestAnalysisAgreesWithSynthesis(t *testing.T) {
 	t.Parallel()

@@ -163,6 +163,20 @@ func TestUnpenalisedColumnsWithBoundsCostNothing(t *testing.T) {
 	}
 }
 
+// With columns this collinear a solve may now and then stall, but it must do so at the minimum.
+func TestUnpenalisedColumnsInASlackInequalityCostNothing(t *testing.T) {
+	for seed := range 4 * invarianceSeeds() {
+		rng := seeded(seed)
+		in := fewTrue(rng).withTrend(rng, 1980)
+		want, row := converged(t, in.Problem), make([]float64, len(in.Weights))
+		copy(row, []float64{1, 1, 1, 1})
+		in.IneqMatrix, in.IneqRHS = must(operator.NewDense(1, len(row), row, operator.RowMajor)), []float64{1e3 * floats.Norm(want.X[:4], 1)}
+		if got := must(continuation.Solve(t.Context(), in.Problem, nil)); !got.Feasible || got.Objective > 1.01*want.Objective {
+			t.Errorf("seed %d: %s at %g for %g", seed, got.Status, got.Objective, want.Objective)
+		}
+	}
+}
+
 func TestNormalizeUndoesTheUnitsOfEachColumn(t *testing.T) {
 	for seed := range invarianceSeeds() {
 		rng := seeded(seed)

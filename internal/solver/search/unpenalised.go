@@ -12,15 +12,13 @@ import (
 	"github.com/sparsesolve/sparsesolve/internal/solver/varpro"
 )
 
-// The stage of this file is for unpenalised columns with bounds.
+// The stage of this file is for unpenalised columns that have bounds or linear constraints.
 
 func (s *search) skipVariableProjection() string {
 	_, count := s.Ranks.Offset(len(varpro.Columns(s.Terms)))
 	switch {
 	case count == 0:
-		return "no unpenalised column has a bound"
-	case s.K.Height > s.K.Rows:
-		return "there are linear constraints"
+		return "no unpenalised column has a bound or constraint"
 	case s.first == nil:
 		return ranBefore
 	case !projection.Affordable(s.K.Rows, count, s.Memory.Factor):
@@ -36,11 +34,11 @@ func (s *search) variableProjection(budget problem.Budget) *certify.Candidate {
 	_, count := s.Ranks.Offset(len(out))
 	for !budget.Spent() && float64(count) < s.K.ProductsLeft() { // a column may cost a product
 		reduced, undo := varpro.Without(s.Problem, out)
-		c, how := homotopy.Run(reduced, problem.Point{X: reduced.InBox(x)}, budget, s.firstOptions())
+		grown, how := homotopy.Run(reduced, problem.Point{X: reduced.InBox(x)}, budget, s.firstOptions())
 		if undo(); !how.Landed {
 			return nil
 		}
-		fitted, _ := leastsquares.Fit(s.Problem, s.InBox(c.X), budget)
+		fitted, _ := leastsquares.Fit(s.Problem, s.InBox(grown.X), budget)
 		if fitted.X == nil {
 			return nil
 		}
@@ -50,8 +48,8 @@ func (s *search) variableProjection(budget problem.Budget) *certify.Candidate {
 			x = s.without(fitted.X, func(a int) bool { return s.Terms.Weight.At(a) != 0 })
 			continue
 		}
-		c = reweight.Run(s.Problem, problem.Point{X: fitted.X}, budget, reweight.Smoothing(0, 0))
-		if c != nil && c.Converged && c.Beats(s.best) {
+		c := reweight.Run(s.Problem, problem.Point{X: fitted.X}, budget, reweight.Smoothing(0, 0))
+		if c != nil && c.Converged && c.Beats(s.best) && c.Merit <= 1.01*grown.Merit { // the constraints cost nothing
 			s.first, s.how = c, how
 		}
 		return c

@@ -1,10 +1,10 @@
 // Package varpro takes unpenalised columns out of a problem for a while, as if they had
-// no bounds.
+// no bounds or constraints.
 //
 // With P the projection away from their span, ‖P(Ax − b)‖ is the residual once they are
 // fitted (Golub and Pereyra 1973). Gradient steps on it are not slowed by how collinear
 // those columns are, and so no penalised column enters to do their work. Columns that
-// really have no bounds were taken out for good before the search.
+// really have none were taken out for good before the search.
 package varpro
 
 import (
