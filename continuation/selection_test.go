@@ -200,6 +200,23 @@ func TestTheRangeHoldsTheAnswer(t *testing.T) {
 	}
 }
 
+// With 26 true variables of 80, a fold of 56 rows is at the edge of what descent can find.
+// In these draws, one fold misses them unless it is retried.
+func TestOneFoldInAPoorMinimumDoesNotDecideTheChoice(t *testing.T) {
+	t.Parallel()
+	const rows, cols = 70, 80
+	for _, seed := range []uint64{0, 6, 75} {
+		rng := seeded(seed)
+		a, x := gaussian(rng, rows, cols), make([]float64, cols)
+		floats.Span(x[:26], 1, 2)
+		p := continuation.Problem{A: must(operator.NewDense(rows, cols, a.RawMatrix().Data, operator.RowMajor)), RHS: times(a, x)}
+		floats.AddScaled(p.RHS, 0.05, gaussian(rng, rows, 1).RawMatrix().Data)
+		if miss := floats.Distance(selected(t, p, continuation.Selection{}).X, x, 2); miss > 0.2 {
+			t.Errorf("seed %d: the error in x is %g", seed, miss)
+		}
+	}
+}
+
 // Broad peaks sampled finely are as collinear as absorbance spectra.
 func TestCollinearSpectraConverge(t *testing.T) {
 	const rows, cols = 80, 40

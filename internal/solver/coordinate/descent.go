@@ -42,6 +42,9 @@ type fit struct {
 	rhsNorm         float64
 	// wait is the number of points until the next relaxation, and pause what it last was.
 	wait, pause int
+	// retried is the number of retries on the whole path, and retryWork their work.
+	retried   uint64
+	retryWork int
 
 	sweeps, work int // since the last λ; work is in multiplications
 	converged    bool

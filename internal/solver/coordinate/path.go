@@ -13,6 +13,7 @@
 //  4. Once nothing moves, any other atom that would is added, and step 2 resumes.
 //  5. A concave φ has many local minima. So now and then it is relaxed to a
 //     weighted ℓ1, steps 1 to 4 lead back from there, and the lower minimum is kept.
+//  6. A fold that is seen to be in a poor minimum repeats step 5 with random weights.
 //
 // Steps 1, 2 and 4 are the method of glmnet: Friedman, Hastie and Tibshirani,
 // "Regularization paths for generalized linear models via coordinate descent",
@@ -60,6 +61,11 @@ var tuning = struct {
 	// but the descent easily misses it. There each point is relaxed, by hardWidths.
 	hardFrom   float64
 	hardWidths []float64
+	// A fold whose cost is more than the share lag above that of a known x relaxes up to retries
+	// times at one λ, with each weight multiplied by 1 to maxBias. It spends at most retryWork
+	// on a path, about a tenth of a second: it is small tables whose folds differ by chance.
+	lag, maxBias       float64
+	retries, retryWork int
 	// A pull is known to rounding times ‖b‖ or the largest term of Ax, per unit column, and is no reason to go on
 	// unless it is unresolved times that.
 	rounding, unresolved float64
@@ -80,6 +86,7 @@ var tuning = struct {
 	lookAhead: 0.9, admitted: 10,
 	widths: []float64{2, 0.6}, relaxedTol: 0.05, relaxedSweeps: 30, leastGain: 1e-3, longestPause: 4, atomsPerPause: 100,
 	relaxedOrder: 0.75, hardFrom: 0.3, hardWidths: []float64{4, 2, 1, 0.5, 0.25},
+	lag: 0.1, maxBias: 16, retries: 25, retryWork: 5e8,
 	rounding: 4e-15, unresolved: 1e3, vanished: 1e-12, margin: 0.2, leastTol: 1e-9, foldTol: 5e-3,
 	stepCost: 100, projectedTries: 3, maxHalvings: 20, maxGram: 1000, maxOrder: 4000,
 }
@@ -196,15 +203,16 @@ func (p *Path) Next(ctx context.Context) (Point, bool) {
 		return Point{}, false
 	}
 	point := Point{Lambda: p.lambda, X: whole.x, HeldOut: make([]float64, len(p.fits)-1)}
-	rows, squares := len(whole.scratch), 0.0
-	parallel.For(len(p.fits), 1, p, func(p *Path, k, _ int) {
-		f := p.fits[k]
-		if f.advance(ctx, p.lambda); k > 0 {
-			point.HeldOut[k-1] = f.heldOut(ctx, p.debias)
-		} else {
-			squares = f.Design.SquaredResidual(f.x, design.Span{Hi: rows}, f.scratch)
+	parallel.For(len(p.fits), 1, p, func(p *Path, k, _ int) { p.fits[k].advance(ctx, p.lambda) })
+	parallel.For(len(point.HeldOut), 1, p, func(p *Path, k, _ int) {
+		f := p.fits[k+1]
+		if !isFirst && f.phi != prox.L1() {
+			f.retry(ctx, p.lambda, whole)
 		}
+		point.HeldOut[k] = f.heldOut(ctx, p.debias)
 	})
+	rows := len(whole.scratch)
+	squares := whole.Design.SquaredResidual(whole.x, design.Span{Hi: rows}, whole.scratch)
 	for _, f := range p.fits[1:] {
 		if !f.converged {
 			point.Stalled++

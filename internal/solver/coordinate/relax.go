@@ -18,7 +18,7 @@ func (f *fit) advance(ctx context.Context, lambda float64) {
 	if f.wait--; f.wait > 0 || f.phi == prox.L1() || !f.converged {
 		return
 	}
-	if f.pause = min(2*f.pause+1, tuning.longestPause); f.relax(ctx, lambda) {
+	if f.pause = min(2*f.pause+1, tuning.longestPause); f.relax(ctx, lambda, nil) {
 		f.pause = 0
 	}
 	f.wait = f.pause + len(f.working)/tuning.atomsPerPause
@@ -42,8 +42,8 @@ func (f *fit) extrapolate(lambda float64) {
 
 // relax is step 5, and reports whether it found a lower minimum. A step in one atom
 // cannot see what a column is worth once others, nearly parallel to it, have made
-// room. Under ℓ1 it enters by degrees, and they do.
-func (f *fit) relax(ctx context.Context, lambda float64) bool {
+// room. Under ℓ1 it enters by degrees, and they do. bias is nil, or a factor for each atom's weight.
+func (f *fit) relax(ctx context.Context, lambda float64, bias []float64) bool {
 	mean, count := 0.0, 0.0 // of the nonzero atoms, per unit column
 	for _, a := range f.working {
 		if t := f.magnitude(a); t > 0 && f.weights[a] > 0 {
@@ -55,7 +55,7 @@ func (f *fit) relax(ctx context.Context, lambda float64) bool {
 	}
 	mean /= count
 	rows, widths := f.share*float64(len(f.scratch)), tuning.widths
-	if tuning.hardFrom*rows <= count && count <= min(rows/float64(len(f.Atoms)), 1)*rows {
+	if bias != nil || tuning.hardFrom*rows <= count && count <= min(rows/float64(len(f.Atoms)), 1)*rows {
 		widths, f.pause = tuning.hardWidths, 0
 	}
 	x, pulls, working := slices.Clone(f.x), slices.Clone(f.pulls), slices.Clone(f.working)
@@ -69,6 +69,9 @@ func (f *fit) relax(ctx context.Context, lambda float64) bool {
 			if w > 0 && f.curvature[a] > 0 {
 				t := f.magnitude(a) + width*mean/math.Sqrt(f.curvature[a])
 				f.weights[a] = w * max(phi.Slope(t), phi.Value(t)/t/2) // where φ is flat, all would enter
+				if bias != nil {
+					f.weights[a] *= bias[a]
+				}
 			}
 		}
 		f.maxSweeps = min(f.sweeps+tuning.relaxedSweeps, f.MaxSweeps)
