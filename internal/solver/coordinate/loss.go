@@ -13,6 +13,8 @@ type loss interface {
 	pull(j int) float64
 	// move adds delta to xⱼ.
 	move(j int, delta float64)
+	// squaresAt returns ‖Ax − b‖² for any x, and moves nothing.
+	squaresAt(x []float64) float64
 	// cost is the time of a pull and a move, in multiplications.
 	cost(j int) int
 	// block sets the lower triangle of dst to the Gram matrix of some columns.
@@ -24,12 +26,15 @@ type loss interface {
 // that it does depends on the number of rows.
 type gramLoss struct {
 	gram, pulls []float64
+	// The pulls and ‖Ax − b‖² at x = 0.
+	firstPulls   []float64
+	firstSquares float64
 }
 
 // newGramLoss takes the held rows out of whole, the lower triangle of AᵀA.
 func newGramLoss(m *design.Matrix, whole []float64, held design.Span) *gramLoss {
 	n := len(m.Columns)
-	l := &gramLoss{m.Gram(held), make([]float64, n)}
+	l := &gramLoss{gram: m.Gram(held), pulls: make([]float64, n)}
 	b := trainingRHS(m, held)
 	for i := range n {
 		for j := range i + 1 {
@@ -38,6 +43,7 @@ func newGramLoss(m *design.Matrix, whole []float64, held design.Span) *gramLoss 
 		}
 		l.pulls[i] = m.Columns[i].Dot(b)
 	}
+	l.firstPulls, l.firstSquares = slices.Clone(l.pulls), kernel.SumSquares(b)
 	return l
 }
 
@@ -52,6 +58,16 @@ func (l *gramLoss) pull(j int) float64        { return l.pulls[j] }
 func (l *gramLoss) move(j int, delta float64) { kernel.Axpy(-delta, l.row(j), l.pulls) }
 func (l *gramLoss) cost(int) int              { return len(l.pulls) }
 
+func (l *gramLoss) squaresAt(x []float64) float64 {
+	squares := l.firstSquares
+	for j, v := range x {
+		if v != 0 {
+			squares += v * (kernel.Dot(l.row(j), x) - 2*l.firstPulls[j])
+		}
+	}
+	return squares
+}
+
 func (l *gramLoss) block(dst []float64, cols []int, _ bool) {
 	for s, i := range cols {
 		row := l.row(i)
@@ -63,7 +79,7 @@ func (l *gramLoss) block(dst []float64, cols []int, _ bool) {
 
 // residualLoss keeps b − Ax, with zeros on the held rows.
 type residualLoss struct {
-	columns        []design.Column
+	matrix         *design.Matrix
 	held           design.Span
 	residual, work []float64 // work is zero between uses
 
@@ -74,22 +90,27 @@ type residualLoss struct {
 }
 
 func newResidualLoss(m *design.Matrix, held design.Span, work []float64) *residualLoss {
-	return &residualLoss{columns: m.Columns, held: held, residual: trainingRHS(m, held), work: work, slot: map[int]int{}}
+	return &residualLoss{matrix: m, held: held, residual: trainingRHS(m, held), work: work, slot: map[int]int{}}
 }
 
-func (l *residualLoss) pull(j int) float64 { return l.columns[j].Dot(l.residual) }
-func (l *residualLoss) cost(j int) int     { return 2 * l.columns[j].Cost() }
+func (l *residualLoss) pull(j int) float64 { return l.matrix.Columns[j].Dot(l.residual) }
+func (l *residualLoss) cost(j int) int     { return 2 * l.matrix.Columns[j].Cost() }
 
 func (l *residualLoss) move(j int, delta float64) {
-	l.columns[j].AddOutside(l.residual, -delta, l.held)
+	l.matrix.Columns[j].AddOutside(l.residual, -delta, l.held)
+}
+
+func (l *residualLoss) squaresAt(x []float64) float64 {
+	before, after := design.Span{Hi: l.held.Lo}, design.Span{Lo: l.held.Hi, Hi: len(l.work)}
+	return l.matrix.SquaredResidual(x, before, l.work) + l.matrix.SquaredResidual(x, after, l.work)
 }
 
 // innerProducts sets dst to those of the last of cols with each of them.
 func (l *residualLoss) innerProducts(dst []float64, cols []int) {
-	last := &l.columns[cols[len(cols)-1]]
+	last := &l.matrix.Columns[cols[len(cols)-1]]
 	last.AddOutside(l.work, 1, l.held)
 	for t, j := range cols {
-		dst[t] = l.columns[j].Dot(l.work)
+		dst[t] = l.matrix.Columns[j].Dot(l.work)
 	}
 	last.Erase(l.work)
 }

@@ -62,8 +62,8 @@ var tuning = struct {
 	hardFrom   float64
 	hardWidths []float64
 	// A fold whose cost is more than the share lag above that of a known x relaxes up to retries
-	// times at one λ, with each weight multiplied by 1 to maxBias. It spends at most retryWork
-	// on a path, about a tenth of a second: it is small tables whose folds differ by chance.
+	// times at one λ, with each weight multiplied by 1 to maxBias. It begins no more once they have
+	// cost retryWork on a path: it is small tables whose folds differ by chance.
 	lag, maxBias       float64
 	retries, retryWork int
 	// A pull is known to rounding times ‖b‖ or the largest term of Ax, per unit column, and is no reason to go on

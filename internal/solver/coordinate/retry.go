@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-
-	"github.com/sparsesolve/sparsesolve/internal/solver/design"
 )
 
 // retry is step 6, for a fold. If whole, the fit to all the rows, does clearly better on
@@ -33,7 +31,5 @@ func (f *fit) retry(ctx context.Context, lambda float64, whole *fit) {
 
 // trainingCost returns what f minimises, at the x of another fit or its own.
 func (f *fit) trainingCost(of *fit) float64 {
-	before, after := design.Span{Hi: f.held.Lo}, design.Span{Lo: f.held.Hi, Hi: len(f.scratch)}
-	squares := f.Design.SquaredResidual(of.x, before, f.scratch) + f.Design.SquaredResidual(of.x, after, f.scratch)
-	return squares/2 + f.lambda*of.objective()
+	return f.loss.squaresAt(of.x)/2 + f.lambda*of.objective()
 }
