@@ -209,7 +209,7 @@ func TestOneFoldInAPoorMinimumDoesNotDecideTheChoice(t *testing.T) {
 		rng := seeded(seed)
 		a, x := gaussian(rng, rows, cols), make([]float64, cols)
 		floats.Span(x[:26], 1, 2)
-		p := continuation.Problem{A: must(operator.NewDense(rows, cols, a.RawMatrix().Data, operator.RowMajor)), RHS: times(a, x)}
+		p := continuation.Problem{A: must(operator.FromMatrix(a)), RHS: times(a, x)}
 		floats.AddScaled(p.RHS, 0.05, gaussian(rng, rows, 1).RawMatrix().Data)
 		if miss := floats.Distance(selected(t, p, continuation.Selection{}).X, x, 2); miss > 0.2 {
 			t.Errorf("seed %d: the error in x is %g", seed, miss)

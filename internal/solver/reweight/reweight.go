@@ -52,6 +52,9 @@ func Smoothing(level, shrink float64) Options {
 // Descent returns the options that finish what another method began.
 func Descent() Options { return Smoothing(1e-3, 0.1) }
 
+// Direct returns the options that skip the smoothing, for a start that has its support.
+func Direct() Options { return Smoothing(0, 0) }
+
 // unsmoothed is the last level. It only keeps the weights of zeros finite.
 const unsmoothed = 1e-14
 

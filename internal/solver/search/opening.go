@@ -159,6 +159,9 @@ func (s *search) origin(budget problem.Budget) []float64 {
 	return x
 }
 
+// trialWork is for a short cut that may fail: a few times the work so far, or a fraction of a second.
+func (s *search) trialWork() float64 { return max(10*s.K.Work, leastWork/10) }
+
 func (s *search) skipEvenRows() string {
 	switch {
 	case s.converged():
@@ -189,7 +192,7 @@ func (s *search) evenRows(budget problem.Budget) *certify.Candidate {
 	}
 	start := problem.Point{X: c.X}
 	if s.firstWork = s.K.Work; !s.Terms.Convex() { // the support as it is may do
-		if c = reweight.Run(s.Problem, start, budget.Within(max(10*s.K.Work, leastWork/10)), reweight.Smoothing(0, 0)); c != nil && c.Converged {
+		if c = reweight.Run(s.Problem, start, budget.Within(s.trialWork()), reweight.Direct()); c != nil && c.Converged {
 			return c
 		}
 	}
@@ -272,7 +275,7 @@ func (s *search) newtonWork() float64 {
 // newton finishes the homotopy or, if that led nowhere, the warm start.
 func (s *search) newton(budget problem.Budget) *certify.Candidate {
 	if s.projected {
-		return reweight.Run(s.Problem, s.lead.Point, budget, reweight.Smoothing(0, 0))
+		return reweight.Run(s.Problem, s.lead.Point, budget, reweight.Direct())
 	}
 	if s.landed || s.Terms.Convex() {
 		return reweight.Run(s.Problem, s.lead.Point, budget, reweight.Descent())

@@ -91,7 +91,7 @@ func (s *search) descendWithout(atoms []sized, budget problem.Budget) *certify.C
 	if c := s.judge(at.X); c.Converged {
 		return c
 	}
-	return reweight.Run(s.Problem, problem.Point{X: at.X}, budget, reweight.Smoothing(0, 0))
+	return reweight.Run(s.Problem, problem.Point{X: at.X}, budget, reweight.Direct())
 }
 
 func (s *search) skipExactSupport() string {

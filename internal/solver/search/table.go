@@ -36,7 +36,7 @@ var (
 		{orthogonalAMP, (*search).skipOrthogonalAMP, nil, (*search).orthogonalAMP},
 		{Homotopy, (*search).skipHomotopy, nil, (*search).firstHomotopy},
 		{"even rows", (*search).skipEvenRows, nil, (*search).evenRows},
-		{"variable projection", (*search).skipVariableProjection, (*search).variableProjectionWork, (*search).variableProjection},
+		{"variable projection", (*search).skipVariableProjection, (*search).trialWork, (*search).variableProjection},
 		{douglasName, (*search).skipDouglas, nil, (*search).douglas},
 		{acceleratedName, (*search).skipAccelerated, (*search).acceleratedWork, (*search).accelerated},
 		{simplexName, (*search).skipSimplex, nil, (*search).simplex},

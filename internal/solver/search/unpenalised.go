@@ -48,7 +48,7 @@ func (s *search) variableProjection(budget problem.Budget) *certify.Candidate {
 			x = s.without(fitted.X, func(a int) bool { return s.Terms.Weight.At(a) != 0 })
 			continue
 		}
-		c := reweight.Run(s.Problem, problem.Point{X: fitted.X}, budget, reweight.Smoothing(0, 0))
+		c := reweight.Run(s.Problem, problem.Point{X: fitted.X}, budget, reweight.Direct())
 		if c != nil && c.Converged && c.Beats(s.best) && c.Merit <= 1.01*grown.Merit { // the constraints cost nothing
 			s.first, s.how = c, how
 		}
@@ -56,6 +56,3 @@ func (s *search) variableProjection(budget problem.Budget) *certify.Candidate {
 	}
 	return nil
 }
-
-// The stage may take a few times what the first homotopy did, or a fraction of a second.
-func (s *search) variableProjectionWork() float64 { return max(10*s.K.Work, leastWork/10) }
